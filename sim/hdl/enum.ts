@@ -1,0 +1,61 @@
+import { Bits, constant } from "./bits.ts";
+import { HdlError } from "./errors.ts";
+import { mux } from "./mux.ts";
+import { indexWidth, type Node } from "./netlist.ts";
+import type { Signal } from "./types.ts";
+
+const MEMBERS = Symbol("members");
+
+/** An enum's own data hides behind a symbol, so that a member may have any name. */
+export interface EnumType<Member extends string> {
+  readonly [MEMBERS]: readonly Member[];
+}
+
+/** Declares an enum, numbered from 0. Its members are constants: `State.idle`. */
+export function Enum<const Member extends string>(
+  ...members: readonly Member[]
+): EnumType<Member> & Readonly<Record<Member, EnumSignal<Member>>> {
+  if (members.length === 0 || new Set(members).size < members.length) {
+    throw new HdlError(`an enum needs one member or more, all different, not [${members.join(", ")}].`);
+  }
+  const width = indexWidth(members.length);
+  const constants = members.map((member, code) => [member, new EnumSignal(members, constant(code, width).node)]);
+  return { [MEMBERS]: members, ...(Object.fromEntries(constants) as Record<Member, EnumSignal<Member>>) };
+}
+
+/** The member names if `type` is an enum. */
+export function membersOf(type: object): readonly string[] | undefined {
+  return (type as Partial<EnumType<string>>)[MEMBERS];
+}
+
+export class EnumSignal<Member extends string> {
+  constructor(
+    readonly members: readonly Member[],
+    readonly node: Node,
+  ) {}
+
+  /** True if this is any of the candidates. */
+  is(...candidates: readonly EnumSignal<Member>[]): Bits {
+    return candidates.reduce(
+      (found, candidate) => {
+        requireSameEnum(this, candidate);
+        return found.or(new Bits(this.node).eq(new Bits(candidate.node)));
+      },
+      constant(0, 1),
+    );
+  }
+
+  /** Chooses one value per member. Every member needs one. */
+  match<S extends Signal>(cases: Readonly<Record<Member, S>>): S {
+    const missing = this.members.filter((member) => !Object.hasOwn(cases, member));
+    if (missing.length > 0) throw new HdlError(`match() has no case for ${missing.join(", ")}. Add one.`);
+    const code = new Bits(this.node);
+    const choices: S[] = this.members.map((member) => cases[member]);
+    return choices.reduceRight((otherwise, choice, index) => mux(code.eq(index), choice, otherwise));
+  }
+}
+
+export function requireSameEnum(expected: EnumSignal<string>, given: unknown): EnumSignal<string> {
+  if (given instanceof EnumSignal && given.members === expected.members) return given as EnumSignal<string>;
+  throw new HdlError(`enum mismatch: expected a member of the enum (${expected.members.join(", ")}).`);
+}

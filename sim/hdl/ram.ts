@@ -1,0 +1,90 @@
+import { Bits, constant, operandNode, type Operand } from "./bits.ts";
+import { HdlError, SourceSite } from "./errors.ts";
+import { LaneVector, maskLanes } from "./lanes.ts";
+import { indexWidth, qualifiedName, type Node, type RamPort, type RamWritePort } from "./netlist.ts";
+import { rawNode, requireCount, requireInScope, requireWidth } from "./nodes.ts";
+import type { ScopeState } from "./scope-state.ts";
+import { fieldsOf, instantiate } from "./structure.ts";
+import type { Driver, Signal, Type } from "./types.ts";
+
+const MAX_DEPTH = 2 ** 24;
+
+/** In a RAM of lanes, each lane may have an address of its own. */
+export type Address = Operand | LaneVector<Bits>;
+
+/** A RAM with one read port and one write port, both clocked. */
+export class RamBuilder<Data> {
+  /** What the last enabled read found. A write in the cycle of that read is not seen. */
+  readonly data: Data;
+  private readonly signal: Signal;
+  private readPort: RamPort | undefined;
+  private writePort: RamWritePort | undefined;
+
+  constructor(
+    private readonly state: ScopeState,
+    private readonly name: string,
+    type: Type,
+    private readonly depth: number,
+  ) {
+    const { scope } = state;
+    const site = new SourceSite();
+    state.claim(name, site);
+    requireCount(depth, "a RAM's depth", 1, MAX_DEPTH);
+    this.signal = instantiate(type, ({ width, lanes }) => rawNode("ramData", width, [], { lanes, scope }));
+    this.data = this.signal as Data;
+    state.finishers.push(() => {
+      const { readPort: read, writePort: write } = this;
+      if (!read || !write) {
+        const missing = read ? "write" : "read";
+        throw new HdlError(`the ${missing} port of ${this.fullName} is undriven. Call ${missing}() on it.`, site);
+      }
+      scope.rams.push({ name, depth, fields: fieldsOf(this.signal), read, write });
+    });
+  }
+
+  /** Starts a read, in the cycles in which `enable` and the enclosing `when` hold. The data comes a cycle later. */
+  read(address: Address, enable: Bits = constant(1, 1)): Data {
+    if (this.readPort) throw this.portTaken("read");
+    const enabled = this.state.enable.and(this.state.requireCondition(enable));
+    this.readPort = { enable: enabled.node, address: this.addressNode(address) };
+    return this.data;
+  }
+
+  /** Writes, in the cycles in which the enclosing `when` holds. In a RAM of lanes, `mask` picks the lanes written. */
+  write(address: Address, data: Driver<Data>, mask?: Bits): void {
+    if (this.writePort) throw this.portTaken("write");
+    if (mask) {
+      requireWidth(mask.node, this.laneCount("a write mask"), `a mask for ${this.fullName}`);
+      requireInScope(mask.node, this.state.scope);
+    }
+    this.writePort = {
+      enable: this.state.enable.node,
+      address: this.addressNode(address),
+      data: this.state.pair(this.signal, data).map(([, node]) => node),
+      mask: mask && maskLanes(mask).each.node,
+    };
+  }
+
+  private get fullName(): string {
+    return qualifiedName(this.state.scope, this.name);
+  }
+
+  private addressNode(address: Address): Node {
+    const operand = address instanceof LaneVector ? address.each : address;
+    const node = operandNode(operand, indexWidth(this.depth), `an address of ${this.fullName}`);
+    requireInScope(node, this.state.scope);
+    if (node.lanes > 0 && node.lanes !== this.laneCount("an address per lane")) {
+      throw new HdlError(`lane mismatch: the address has ${node.lanes} lanes, unlike ${this.fullName}.`);
+    }
+    return node;
+  }
+
+  private laneCount(feature: string): number {
+    if (this.signal instanceof LaneVector) return this.signal.count;
+    throw new HdlError(`${feature} needs a RAM of lanes. Give ${this.fullName} the type Lanes(count, ...).`);
+  }
+
+  private portTaken(port: string): HdlError {
+    return new HdlError(`${this.fullName} has one ${port} port, and it is taken. Use mux() to share it.`);
+  }
+}

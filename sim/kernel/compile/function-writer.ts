@@ -1,0 +1,69 @@
+import { Code } from "../wasm/encoder.ts";
+import type { ValueType } from "../wasm/opcodes.ts";
+
+/** A set of groups: for each word of the dirty flags, the bits that stand for them. */
+export type GroupSet = ReadonlyMap<number, number>;
+
+/** One function's code and variables. The dirty flags that it touches stay in variables until it ends. */
+export class FunctionWriter {
+  readonly code = new Code();
+  private readonly flagLocals = new Map<number, number>();
+  private readonly pools: Record<ValueType, number[]> = { i32: [], i64: [], v128: [] };
+  private taken = { i32: 0, i64: 0, v128: 0 };
+
+  constructor(private readonly flagsAddress: number) {}
+
+  /** A variable that lasts until the next `releaseLocals`. */
+  local(type: ValueType): number {
+    return (this.pools[type][this.taken[type]++] ??= this.code.newLocal(type));
+  }
+
+  releaseLocals(): void {
+    this.taken = { i32: 0, i64: 0, v128: 0 };
+  }
+
+  /** Runs `body` if the flag is set, clearing it first. */
+  ifDirty(flag: number, body: () => void): void {
+    const { code } = this;
+    const word = this.flagWord(flag >> 5);
+    const bit = 1 << (flag & 31);
+    code.get(word).i32(bit).op("i32.and");
+    code.nest("if", () => {
+      code.get(word).i32(bit).op("i32.xor").set(word);
+      body();
+    });
+  }
+
+  /** Sets the flags of `groups`; with `pushCondition`, only if that is not 0, and without a branch. */
+  wake(groups: GroupSet, pushCondition?: () => void): void {
+    const { code } = this;
+    for (const [index, bits] of groups) {
+      const word = this.flagWord(index);
+      code.get(word).i32(bits).op("i32.or");
+      if (pushCondition) {
+        code.get(word);
+        pushCondition();
+        code.op("select");
+      }
+      code.set(word);
+    }
+  }
+
+  finish(): Code {
+    const { code } = this;
+    const prologue = new Code();
+    for (const [index, local] of this.flagLocals) {
+      const address = this.flagsAddress + 4 * index;
+      prologue.load("i32", address).set(local);
+      code.store("i32", address, () => code.get(local));
+    }
+    code.bytes.unshift(...prologue.bytes);
+    return code;
+  }
+
+  private flagWord(index: number): number {
+    const local = this.flagLocals.get(index) ?? this.code.newLocal("i32");
+    this.flagLocals.set(index, local);
+    return local;
+  }
+}

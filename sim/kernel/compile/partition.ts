@@ -1,0 +1,137 @@
+/**
+ * Cuts the logic into groups, the units of event-driven scheduling.
+ *
+ * Logic that only one update needs belongs to that update, and is skipped when it is not enabled. The rest is cut into
+ * cones, each a shared term with the logic that only it needs, so that a multiplexer keeps its arms. Cones that depend
+ * on the same updates always wake together, and make one group.
+ */
+import { dependencyOrder } from "../../hdl/order.ts";
+import type { Storage } from "./storage.ts";
+import type { Term } from "./terms.ts";
+import { termsOf, type Update } from "./updates.ts";
+
+/** A group that costs less than this is not worth a test of its own. */
+const MIN_GROUP_COST = 32;
+/** Keeps functions small enough for the optimising compiler. */
+const MAX_GROUP_TERMS = 800;
+const MAX_UPDATE_WRITES = 64;
+
+export interface Group {
+  /** Each term after its arguments. */
+  readonly terms: Term[];
+  update: Update | undefined;
+}
+
+export interface Partition {
+  /** The shared logic, each group after those that feed it. */
+  readonly logic: Group[];
+  readonly updates: Group[];
+}
+
+/** `pinned` terms are computed with the shared logic, whether or not anything uses them. */
+export function partition(allUpdates: readonly Update[], pinned: readonly Term[]): Partition {
+  const updates: Group[] = allUpdates.flatMap(splitUpdate).map((update) => ({ terms: [], update }));
+  const { cones, owners } = findCones(updates, pinned);
+  const feeders = ({ terms }: Group): Group[] => [
+    ...new Set(terms.flatMap(({ args }) => args.flatMap((arg) => owners.get(arg) ?? []))),
+  ];
+  return { logic: pack(familiesOf(cones, updates, feeders)), updates };
+}
+
+/** The state that a group's own code loads. */
+export function readsOf({ terms, update }: Group): Set<Storage> {
+  const used = [...terms.flatMap(({ args }) => args), ...operandsOf(update)].filter(({ role }) => role === "leaf");
+  return new Set([...terms, ...used].flatMap(({ reads }) => reads ?? []));
+}
+
+/** The terms that an update itself uses. */
+export function operandsOf(update: Update | undefined): Term[] {
+  return [...(update?.enable ? [update.enable] : []), ...(update?.writes.flatMap(termsOf) ?? [])];
+}
+
+export function costOf(terms: readonly Term[]): number {
+  return terms.reduce((sum, { cost }) => sum + cost, 0);
+}
+
+/** Writes to one storage stay together, as their order matters. */
+function splitUpdate({ enable, writes }: Update): Update[] {
+  const pieces: Update["writes"][number][][] = [];
+  const pieceOf = new Map<Storage, number>();
+  for (const write of writes) {
+    const piece = pieceOf.get(write.storage) ?? Math.floor(pieceOf.size / MAX_UPDATE_WRITES);
+    pieceOf.set(write.storage, piece);
+    (pieces[piece] ??= []).push(write);
+  }
+  return pieces.map((piece) => ({ enable, writes: piece }));
+}
+
+function findCones(updates: readonly Group[], pinned: readonly Term[]): { cones: Group[]; owners: Map<Term, Group> } {
+  const computed = (terms: readonly Term[]): Term[] => terms.filter(({ role }) => role !== "leaf");
+  const shared: Group = { terms: [], update: undefined };
+  const owners = new Map<Term, Group>();
+  const claim = (term: Term, user: Group): void => {
+    if (term.role !== "leaf") owners.set(term, (owners.get(term) ?? user) === user ? user : shared);
+  };
+  for (const term of pinned) claim(term, shared);
+  for (const group of updates) {
+    if (group.update?.enable) claim(group.update.enable, shared);
+    for (const term of group.update?.writes.flatMap(termsOf) ?? []) claim(term, group);
+  }
+
+  const cones: Group[] = [];
+  for (const term of dependencyOrder([...owners.keys()], ({ args }) => computed(args)).toReversed()) {
+    let owner = owners.get(term) ?? shared;
+    if (owner === shared || owner.terms.length >= MAX_GROUP_TERMS) {
+      owner = { terms: [], update: undefined };
+      cones.push(owner);
+      owners.set(term, owner);
+    }
+    owner.terms.push(term);
+    for (const arg of term.args) claim(arg, owner);
+  }
+  for (const { terms } of [...cones, ...updates]) terms.reverse();
+  return { cones: cones.reverse(), owners };
+}
+
+/**
+ * Sorts the cones by the set of updates that they depend on. A cone's set contains those of its feeders, so these
+ * families cannot feed each other in a circle.
+ */
+function familiesOf(cones: readonly Group[], updates: readonly Group[], feeders: (cone: Group) => Group[]): Group[][] {
+  const INPUTS = 1n;
+  const writers = new Map<Storage, bigint>();
+  updates.forEach(({ update }, index) => {
+    for (const { storage } of update?.writes ?? []) writers.set(storage, 2n << BigInt(index));
+  });
+  const sourcesOf = new Map<Group, bigint>();
+  const families = new Map<bigint, { cones: Group[]; feeders: Set<bigint> }>();
+  for (const cone of cones) {
+    const inherited = feeders(cone).map((feeder) => sourcesOf.get(feeder) ?? 0n);
+    const own = [...readsOf(cone)].map((storage) => writers.get(storage) ?? INPUTS);
+    const sources = [...inherited, ...own].reduce((all, some) => all | some, INPUTS);
+    sourcesOf.set(cone, sources);
+    const family = families.get(sources) ?? { cones: [], feeders: new Set() };
+    family.cones.push(cone);
+    for (const feeder of inherited) if (feeder !== sources && feeder !== 0n) family.feeders.add(feeder);
+    families.set(sources, family);
+  }
+  const order = dependencyOrder(families.keys(), (sources) => [...(families.get(sources)?.feeders ?? [])]);
+  return order.map((sources) => families.get(sources)?.cones ?? []);
+}
+
+/** Joins neighbouring small families and splits huge ones. Neither can disturb the order. */
+function pack(families: readonly Group[][]): Group[] {
+  const groups: Group[] = [];
+  let isOpen = false;
+  for (const cones of families) {
+    if (costOf(cones.flatMap(({ terms }) => terms)) >= MIN_GROUP_COST) isOpen = false;
+    for (const { terms } of cones) {
+      if (!isOpen || groups[groups.length - 1].terms.length >= MAX_GROUP_TERMS)
+        groups.push({ terms: [], update: undefined });
+      groups[groups.length - 1].terms.push(...terms);
+      isOpen = true;
+    }
+    isOpen = costOf(groups[groups.length - 1].terms) < MIN_GROUP_COST;
+  }
+  return groups;
+}

@@ -1,0 +1,74 @@
+/** What a simulation engine must do. `Simulator` puts types on top of this. */
+import type { Counter, Node, Scope } from "../hdl/netlist.ts";
+import type { MainMemory } from "./main-memory.ts";
+
+/** Top-level ports through which a design reads main memory: one 32-bit word per lane of `data`, a cycle later. */
+export interface MemoryReadPort {
+  readonly enable: Node;
+  /** In bytes. It is rounded down to a multiple of the size of `data`. */
+  readonly address: Node;
+  readonly data: Node;
+}
+
+export interface MemoryWritePort extends MemoryReadPort {
+  /** Four bits per word, one for each byte written. */
+  readonly strobes: Node;
+}
+
+export interface MemoryPorts {
+  readonly reads: readonly MemoryReadPort[];
+  readonly write: MemoryWritePort;
+  /** The most bytes that may be in use. */
+  readonly limit: number;
+}
+
+/** A value to trace. With `entry`, `node` is a field of a RAM, and the probe watches that entry of it. */
+export interface Probe {
+  readonly node: Node;
+  readonly entry?: number;
+}
+
+/** For each value of a probe, the numbers of the 32-bit trace words that hold it, least significant first. */
+export type ProbeWords = readonly (readonly number[])[];
+
+/** Takes the place of a word number in the record that ends a cycle. */
+export const END_OF_CYCLE = 0xffffffff;
+
+/** What surrounds the design in a simulation. */
+export interface Harness {
+  readonly memory?: MemoryPorts;
+  /** An output that stops `run` ahead of the clock edge. */
+  readonly pause?: Node;
+  readonly probes: readonly Probe[];
+  /** Receives pairs (word number, new value) for the trace words that changed. All words start as 0. */
+  readonly onTrace: (records: Uint32Array) => void;
+}
+
+export interface RunRequest {
+  readonly cycles: number;
+  readonly pausable: boolean;
+  readonly traced: boolean;
+}
+
+export interface Engine {
+  readonly memory: MainMemory;
+  readonly probeWords: readonly ProbeWords[];
+  /** Sets a top-level input, one value per lane. */
+  write(input: Node, values: readonly bigint[]): void;
+  /** A top-level output or an assertion's `failed`, one value per lane. */
+  read(node: Node): bigint[];
+  count(counter: Counter): bigint;
+  /** Returns the clock edges made: fewer than requested if the design paused or an assertion failed. */
+  run(request: RunRequest): number;
+  /** Traces the present cycle without ending it. */
+  sample(): void;
+  reset(): void;
+  /** The registers, RAMs and memory read data, leaving out the blocks that `ignore` picks. */
+  snapshot(ignore: (scope: Scope) => boolean): Uint8Array;
+}
+
+/** How a probe's value is traced. One-bit lanes make a single mask. */
+export function probeShape({ node }: Probe): { values: number; width: number } {
+  if (node.lanes > 0 && node.width === 1) return { values: 1, width: node.lanes };
+  return { values: Math.max(node.lanes, 1), width: node.width };
+}

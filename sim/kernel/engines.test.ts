@@ -1,0 +1,121 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { Lanes, UInt, block, elaborate, mux, zip } from "../hdl/index.ts";
+import { Random } from "../random.ts";
+import { EDGE_WIDTHS, OPERATORS, randomDesign } from "./random-design.ts";
+import { Simulator } from "./simulator.ts";
+
+function randomSetting(type, random) {
+  if (!("count" in type)) return random.bits(type.width);
+  const shared = random.chance(0.3) ? random.bits(type.element.width) : undefined;
+  return Array.from({ length: type.count }, () => shared ?? random.bits(type.element.width));
+}
+
+/** Inputs often hold still, so that a group which wrongly sleeps or stays stale is noticed. */
+function expectAgreement(design, random, cycles, changeRate) {
+  const circuit = elaborate(design);
+  const [kernel, oracle] = ["wasm", "interpreter"].map((engine) => new Simulator(circuit, { engine }));
+  for (let cycle = 0; cycle < cycles; cycle++) {
+    if (random.chance(changeRate)) {
+      const changed = Object.entries(circuit.ports.inputs).filter(() => cycle === 0 || random.chance(0.8));
+      const setting = Object.fromEntries(changed.map(([name, type]) => [name, randomSetting(type, random)]));
+      for (const simulator of [kernel, oracle]) simulator.set(setting);
+    }
+    if (random.chance(0.03)) for (const simulator of [kernel, oracle]) simulator.reset();
+    expect({ ...kernel.out }, `cycle ${cycle}`).toEqual({ ...oracle.out });
+    for (const simulator of [kernel, oracle]) simulator.step();
+  }
+  expect(kernel.counters()).toEqual(oracle.counters());
+}
+
+describe.each(EDGE_WIDTHS)("every operator at width %i", (width) => {
+  test.each([
+    [0, 3],
+    [0, 9],
+    [0, width],
+    [6, 9],
+    [6, width],
+  ])("with %i lanes and amounts of %i bits", (lanes, amountWidth) => {
+    const typeOf = (bits) => (lanes > 0 ? Lanes(lanes, UInt(bits)) : UInt(bits));
+    const applyAll = ({ a, b, c }) => {
+      const random = new Random(width);
+      return Object.fromEntries(Object.entries(OPERATORS).map(([name, operate]) => [name, operate(a, b, c, random)]));
+    };
+    const inputs = { a: typeOf(width), b: typeOf(width), c: typeOf(amountWidth) };
+    const results = {};
+    const sizer = block(
+      "sizer",
+      () => ({ inputs: { a: UInt(width), b: UInt(width), c: UInt(amountWidth) }, outputs: {} }),
+      (m, operands) => {
+        for (const [name, result] of Object.entries(applyAll(operands))) results[name] = UInt(result.width);
+        return {};
+      },
+    );
+    elaborate(sizer());
+    const result = lanes > 0 ? Lanes(lanes, results) : results;
+    const design = block(
+      "operators",
+      () => ({ inputs, outputs: { now: result, later: result } }),
+      (m, operands) => {
+        const now = lanes > 0 ? zip(operands).map(applyAll) : applyAll(operands);
+        return { now, later: m.delay("held", now) };
+      },
+    );
+    expectAgreement(design(), new Random(width + lanes), lanes > 0 ? 30 : 120, 1);
+  });
+});
+
+test("random designs behave alike on the kernel and the interpreter", () => {
+  const property = fc.property(fc.nat(), fc.constantFrom(8, 30, 100), (seed, size) => {
+    const random = new Random(seed);
+    expectAgreement(randomDesign(random, size), random, 24, 0.5);
+  });
+  fc.assert(property, {
+    seed: Number(process.env.SEED ?? 1),
+    numRuns: Number(process.env.RUNS ?? 200),
+    endOnFailure: true,
+  });
+});
+
+describe("deep logic compiles", () => {
+  const run = (width, grow, input) => {
+    const ports = () => ({ inputs: { x: UInt(width) }, outputs: { y: UInt(width) } });
+    const simulator = new Simulator(elaborate(block("deep", ports, (m, { x }) => ({ y: m.delay("held", grow(x)) }))()));
+    simulator.set({ x: input });
+    simulator.step();
+    return simulator.out.y;
+  };
+  const repeat = (times, step) => (x) => {
+    let value = x;
+    for (let round = 0; round < times; round++) value = step(value, x, round);
+    return value;
+  };
+
+  test("a chain of 50,000 additions", () => {
+    expect(
+      run(
+        32,
+        repeat(50_000, (sum, x) => sum.add(x)),
+        3,
+      ),
+    ).toBe(150_003n);
+  });
+  test("a chain of 50,000 multiplexers", () => {
+    expect(
+      run(
+        32,
+        repeat(50_000, (rest, x, round) => mux(x.eq(round), 2 * round, rest)),
+        1234,
+      ),
+    ).toBe(2468n);
+  });
+  test("64 rounds of x = x + x", () => {
+    expect(
+      run(
+        65,
+        repeat(64, (x) => x.add(x)),
+        1,
+      ),
+    ).toBe(1n << 64n);
+  });
+});

@@ -1,0 +1,146 @@
+import type { Ports } from "../hdl/block.ts";
+import type { Circuit } from "../hdl/elaborate.ts";
+import { qualifiedName, type Assertion, type Node, type Scope } from "../hdl/netlist.ts";
+import type { RecordSignal } from "../hdl/types.ts";
+import type { Engine, Harness, MemoryPorts, Probe, ProbeWords } from "./engine.ts";
+import { Interpreter } from "./interpreter.ts";
+import type { MainMemory } from "./main-memory.ts";
+import { readValue, writeSetting, type SettingOf, type ValueOf } from "./port-values.ts";
+import { WasmEngine } from "./wasm-engine.ts";
+
+const ENGINES = { wasm: WasmEngine, interpreter: Interpreter };
+export type EngineName = keyof typeof ENGINES;
+export const ENGINE_NAMES = Object.keys(ENGINES) as EngineName[];
+
+/** V8 swaps in its optimised code only between calls, so no call into the kernel may last long. */
+const MAX_CYCLES_PER_CALL = 4096;
+
+/** Receives the values of some probes in each cycle of a window. */
+export interface Tracer {
+  readonly probes: readonly Probe[];
+  readonly from: number;
+  /** The last cycle traced. */
+  readonly to: number;
+  begin(words: readonly ProbeWords[]): void;
+  onTrace(records: Uint32Array): void;
+}
+
+export interface SimulatorOptions extends Pick<Harness, "pause"> {
+  readonly engine?: EngineName;
+  readonly memory?: MemoryPorts;
+  readonly tracer?: Tracer;
+}
+
+export class AssertionFailure extends Error {
+  constructor(
+    readonly assertion: Assertion,
+    readonly cycle: number,
+  ) {
+    const { site, scope, message } = assertion;
+    super(`${site.toString()}: assertion failed in ${qualifiedName(scope)} at cycle ${cycle}: ${message}`);
+  }
+}
+
+/** Runs a circuit. It starts in the first cycle after reset, with all inputs 0. */
+export class Simulator<P extends Ports> {
+  /** The outputs in the present cycle. */
+  readonly out: ValueOf<P["outputs"]>;
+  private readonly engine: Engine;
+  private readonly tracer: Tracer | undefined;
+  private readonly inputValues = new Map<Node, bigint[]>();
+  private edges = 0;
+  private isTracing: boolean;
+
+  constructor(
+    readonly circuit: Circuit<P>,
+    { engine = "wasm", memory, pause, tracer }: SimulatorOptions = {},
+  ) {
+    const onTrace = (records: Uint32Array): void => tracer?.onTrace(records);
+    this.engine = new ENGINES[engine](circuit, { memory, pause, probes: tracer?.probes ?? [], onTrace });
+    this.tracer = tracer;
+    this.isTracing = tracer !== undefined;
+    tracer?.begin(this.engine.probeWords);
+
+    const out = {};
+    for (const [name, signal] of Object.entries(circuit.outputs as RecordSignal)) {
+      const get = (): unknown => readValue(circuit.ports.outputs[name], signal, (node) => this.engine.read(node));
+      Object.defineProperty(out, name, { get, enumerable: true });
+    }
+    this.out = out as ValueOf<P["outputs"]>;
+  }
+
+  /** The number of clock edges so far. */
+  get cycle(): number {
+    return this.edges;
+  }
+
+  get memory(): MainMemory {
+    return this.engine.memory;
+  }
+
+  /** Changes some inputs. They keep their values until set again. */
+  set(inputs: SettingOf<P["inputs"]>): void {
+    const changed = new Map<Node, bigint[]>();
+    writeSetting(this.circuit.inputs as RecordSignal, inputs, (node, lane, value) => {
+      const values = this.inputValues.get(node) ?? new Array<bigint>(Math.max(node.lanes, 1)).fill(0n);
+      values[lane] = value;
+      this.inputValues.set(node, values);
+      changed.set(node, values);
+    });
+    for (const [node, values] of changed) this.engine.write(node, [...values]);
+  }
+
+  /** Makes clock edges. Throws an `AssertionFailure` ahead of the edge of a cycle in which one fails. */
+  step(cycles = 1): void {
+    this.advance(cycles, false);
+  }
+
+  /** Like `step`, but stops early in a cycle in which the `pause` output is set, and then returns true. */
+  runUntilPaused(cycles: number): boolean {
+    return !this.advance(cycles, true);
+  }
+
+  /** Gives the registers that have a reset value that value, and clears the counters. It takes no cycle. */
+  reset(): void {
+    this.engine.reset();
+  }
+
+  /** The counters by their dotted names. */
+  counters(): Record<string, number> {
+    const entries = this.circuit.counters.map((counter): [string, number] => [
+      qualifiedName(counter.scope, counter.name),
+      Number(this.engine.count(counter)),
+    ]);
+    return Object.fromEntries(entries);
+  }
+
+  /** The design's state, fit only for comparing with another snapshot of this simulator. */
+  snapshot(ignore: (scope: Scope) => boolean): Uint8Array {
+    return this.engine.snapshot(ignore);
+  }
+
+  /** Traces the present cycle as the last one. */
+  endTrace(): void {
+    if (this.isTraced()) this.engine.sample();
+    this.isTracing = false;
+  }
+
+  private isTraced(): boolean {
+    return (
+      this.isTracing && this.tracer !== undefined && this.edges >= this.tracer.from && this.edges <= this.tracer.to
+    );
+  }
+
+  private advance(cycles: number, pausable: boolean): boolean {
+    const boundaries = this.tracer ? [this.tracer.from, this.tracer.to + 1] : [];
+    for (const end = this.edges + cycles; this.edges < end;) {
+      const stop = Math.min(end, this.edges + MAX_CYCLES_PER_CALL, ...boundaries.filter((cycle) => cycle > this.edges));
+      this.edges += this.engine.run({ cycles: stop - this.edges, pausable, traced: this.isTraced() });
+      if (this.edges === stop) continue;
+      const failure = this.circuit.assertions.find(({ failed }) => this.engine.read(failed)[0] === 1n);
+      if (failure) throw new AssertionFailure(failure, this.edges);
+      return false;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,127 @@
+import type { Counter, Netlist, Node, Scope } from "../hdl/netlist.ts";
+import { compile, type Kernel } from "./compile/compile.ts";
+import { ASSERTION_FAILED, PAUSED } from "./compile/runtime.ts";
+import type { Storage } from "./compile/storage.ts";
+import { probeShape, type Engine, type Harness, type ProbeWords, type RunRequest } from "./engine.ts";
+import { MainMemory } from "./main-memory.ts";
+import { packBits } from "./operators.ts";
+
+interface KernelExports {
+  run(cycles: number, stopMask: number, traced: number): number;
+  observe(): void;
+  sample(): void;
+}
+
+/** Runs a netlist as a compiled WebAssembly kernel. */
+export class WasmEngine implements Engine {
+  readonly memory: MainMemory;
+  readonly probeWords: ProbeWords[];
+  private readonly kernel: Kernel;
+  private readonly exports: KernelExports;
+  private isObserved = false;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly harness: Harness,
+  ) {
+    this.kernel = compile(netlist, harness);
+    const { binary, layout, probes, traceArea } = this.kernel;
+    this.memory = new MainMemory(harness.memory?.limit ?? 0, layout.size);
+    for (const [address, word] of layout.constants) this.memory.view.setUint32(address, word, true);
+    const host = {
+      memory: this.memory.wasm,
+      allocatePage: (address: number) => this.memory.allocate(address),
+      drainTrace: () => this.drainTrace(),
+    };
+    this.exports = new WebAssembly.Instance(new WebAssembly.Module(binary), { host })
+      .exports as unknown as KernelExports;
+    this.probeWords = harness.probes.map((probe, index) => {
+      const { values, width } = probeShape(probe);
+      return Array.from({ length: values }, (_, lane) =>
+        wordAddresses(probes[index], lane, width).map((address) => (address - traceArea.values) / 4),
+      );
+    });
+    this.reset();
+  }
+
+  write(node: Node, values: readonly bigint[]): void {
+    const { address, bytes } = this.kernel.dirtyFlags;
+    const storages = this.kernel.held.get(node);
+    if (!storages) return;
+    const { width } = probeShape({ node });
+    (node.width === 1 ? [packBits(values)] : values).forEach((value, lane) => {
+      wordAddresses(storages, lane, width).forEach((at, position) => {
+        this.memory.view.setUint32(at, Number(BigInt.asUintN(32, value >> BigInt(32 * position))), true);
+      });
+    });
+    new Uint8Array(this.memory.wasm.buffer, address, bytes).fill(0xff);
+    this.isObserved = false;
+  }
+
+  read(node: Node): bigint[] {
+    if (!this.isObserved) this.exports.observe();
+    this.isObserved = true;
+    const storages = this.kernel.observed.get(node) ?? [];
+    const { values, width } = probeShape({ node });
+    const words = Array.from({ length: values }, (_, lane) =>
+      wordAddresses(storages, lane, width).reduceRight(
+        (upper, address) => (upper << 32n) | BigInt(this.memory.view.getUint32(address, true)),
+        0n,
+      ),
+    );
+    return values < node.lanes
+      ? Array.from({ length: node.lanes }, (_, lane) => (words[0] >> BigInt(lane)) & 1n)
+      : words;
+  }
+
+  count(counter: Counter): bigint {
+    const storage = this.kernel.counters.get(counter);
+    return storage ? this.memory.view.getBigUint64(storage.address, true) : 0n;
+  }
+
+  run({ cycles, pausable, traced }: RunRequest): number {
+    this.isObserved = false;
+    try {
+      return cycles === 0 ? 0 : this.exports.run(cycles, ASSERTION_FAILED | (pausable ? PAUSED : 0), Number(traced));
+    } finally {
+      if (traced) this.drainTrace();
+    }
+  }
+
+  sample(): void {
+    this.exports.sample();
+    this.drainTrace();
+  }
+
+  reset(): void {
+    const { dirtyFlags, counters } = this.kernel;
+    for (const { node, reset } of this.netlist.registers) {
+      if (reset !== undefined) this.write(node, new Array<bigint>(Math.max(node.lanes, 1)).fill(reset));
+    }
+    for (const { address } of counters.values()) this.memory.view.setBigUint64(address, 0n);
+    new Uint8Array(this.memory.wasm.buffer, dirtyFlags.address, dirtyFlags.bytes).fill(0xff);
+  }
+
+  snapshot(ignore: (scope: Scope) => boolean): Uint8Array {
+    const { held, contents } = this.kernel;
+    const { buffer } = this.memory.wasm;
+    const storages = [...held, ...contents].flatMap(([{ scope }, limbs]) => (scope && ignore(scope) ? [] : limbs));
+    return Buffer.concat(storages.map(({ address, bytes }) => new Uint8Array(buffer, address, bytes)));
+  }
+
+  private drainTrace(): void {
+    const { records, fill } = this.kernel.traceArea;
+    const { view, wasm } = this.memory;
+    const bytes = view.getUint32(fill, true);
+    view.setUint32(fill, 0);
+    if (bytes > 0) this.harness.onTrace(new Uint32Array(wasm.buffer, records, bytes / 4));
+  }
+}
+
+/** Where the 32-bit words of one lane of a value are, least significant first. */
+function wordAddresses(limbs: readonly Storage[], lane: number, width: number): number[] {
+  const addresses = limbs.flatMap(({ type, address }) =>
+    type === "i64" ? [address, address + 4] : [address + 4 * lane],
+  );
+  return addresses.slice(0, Math.ceil(width / 32));
+}

@@ -1,0 +1,42 @@
+import type { Netlist } from "../hdl/netlist.ts";
+import { UsageError } from "../usage-error.ts";
+import { writeSaveFile } from "./save-file.ts";
+import { isSmallRam, selectVariables, variablesOf } from "./variables.ts";
+import { TICKS_PER_CYCLE, VcdWriter } from "./vcd-writer.ts";
+import { portView, resolveView, type View } from "./view.ts";
+
+export interface WaveOptions {
+  readonly vcd: string;
+  /** Globs over the dotted names. Without any, all signals and the small RAMs are dumped. */
+  readonly signals?: readonly string[];
+  /** The first and the last cycle to dump. */
+  readonly from?: number;
+  readonly to?: number;
+}
+
+/** An open dump. Give `tracer` to a `Simulator`, and close it after that simulator's `endTrace`. */
+export interface Waves {
+  readonly tracer: VcdWriter;
+  readonly vcdPath: string;
+  readonly savePath: string;
+}
+
+/** Starts a dump and writes its save file, which opens on `view`, or else on the top block's ports. */
+export function openWaves(netlist: Netlist, options: WaveOptions, view?: View): Waves {
+  const { vcd, signals = [], from = 0, to = Infinity } = options;
+  const stem = vcd.replace(/\.vcd$/i, "");
+  if (to < from) throw new UsageError(`--to ${to} lies before --from ${from}. Swap them.`);
+  const all = variablesOf(netlist, signals.length > 0 ? () => true : isSmallRam);
+  const dumped = signals.length > 0 ? selectVariables(all, signals) : all;
+
+  const chosen = new Set(dumped);
+  const preferred = view && resolveView(view, all, chosen);
+  const { groups, added, pixelsPerCycle } = preferred?.groups.some(({ traces }) => traces.length > 0)
+    ? preferred
+    : resolveView(portView(netlist, dumped), all, chosen);
+  const tracer = new VcdWriter(vcd, [...dumped, ...added], from, to);
+  // At zoom 0, GTKWave draws a time unit 200 pixels wide.
+  const zoom = Math.log2(pixelsPerCycle / (200 * TICKS_PER_CYCLE));
+  const savePath = writeSaveFile({ dumpPath: vcd, stem, groups, startTime: from * TICKS_PER_CYCLE, zoom });
+  return { tracer, vcdPath: vcd, savePath };
+}
