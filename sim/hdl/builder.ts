@@ -4,15 +4,24 @@ import { HdlError, SourceSite } from "./errors.ts";
 import { laneIndexNode, type LaneVector } from "./lanes.ts";
 import { mux } from "./mux.ts";
 import type { Node, Register, Scope } from "./netlist.ts";
-import { constantNode, describe, isLiteral, operatorNode, rawNode, requireCount, type Literal } from "./nodes.ts";
+import {
+  constantNode,
+  describe,
+  isLiteral,
+  operatorNode,
+  rawNode,
+  requireCount,
+  requireWidth,
+  type Literal,
+} from "./nodes.ts";
 import { RamBuilder } from "./ram.ts";
 import { ScopeState } from "./scope-state.ts";
 import { combine, instantiate, mapFields, zero, type FieldShape } from "./structure.ts";
 import type { Driver, Signal, SignalOf, Type } from "./types.ts";
 
 export interface RegisterOptions<S> {
-  /** The value after reset: constants in the register's shape, or one literal for all its fields. */
-  readonly reset?: Driver<S> | Literal;
+  /** The value after reset: one literal for all fields, or constants for some. The other fields ignore reset. */
+  readonly reset?: Literal | Partial<Driver<S>>;
 }
 
 /** What follows a `when`. */
@@ -53,6 +62,11 @@ export class Builder {
   /** Declares a register. It holds its value unless `next` says otherwise. */
   reg<T extends Type>(name: string, type: T, options: NoInfer<RegisterOptions<SignalOf<T>>> = {}): SignalOf<T> {
     return this.registerLike(name, zero(type) as Signal, options.reset) as SignalOf<T>;
+  }
+
+  /** Declares a register of the same type as `model`. */
+  regLike<S extends Signal>(name: string, model: S, options: NoInfer<RegisterOptions<S>> = {}): S {
+    return this.registerLike(name, model, options.reset);
   }
 
   /** A register that takes `value` at each clock edge at which the enclosing `when` holds. */
@@ -141,20 +155,13 @@ export class Builder {
 
   private registerLike<S extends Signal>(name: string, shape: S, reset: unknown): S {
     const site = this.claim(name);
-    const signal = mapFields(shape, ({ path, node, labels }) =>
-      this.state.declare("register", "register", { ...node, path: [name, ...path], labels }, site),
-    );
-    const add = (node: Node, resetNode: Node | undefined): Node => {
-      if (resetNode && resetNode.op !== "const") throw new HdlError(`the reset value of ${name} must be a constant.`);
-      const register = { node, next: node, reset: resetNode?.value };
+    return mapFields(shape, ({ path, node: model, labels }) => {
+      const node = this.state.declare("register", "register", { ...model, path: [name, ...path], labels }, site);
+      const register = { node, next: node, reset: resetValue(node, path, reset) };
       this.state.scope.registers.push(register);
       this.state.registers.set(node, register);
       return node;
-    };
-    if (reset === undefined) mapFields(signal, ({ node }) => add(node, undefined));
-    else if (isLiteral(reset)) mapFields(signal, ({ node }) => add(node, constantNode(reset, node.width)));
-    else combine(signal, reset, add);
-    return signal;
+    });
   }
 
   private registerOf(node: Node): Register {
@@ -166,6 +173,16 @@ export class Builder {
   private isInput(node: Node): boolean {
     return this.state.scope.nets.some((net) => net.node === node && net.kind === "input");
   }
+}
+
+/** The part of a register's `reset` option that applies to the field at `path`. */
+function resetValue(field: Node, path: readonly string[], reset: unknown): bigint | undefined {
+  if (reset === undefined) return undefined;
+  if (isLiteral(reset)) return constantNode(reset, field.width).value;
+  if (path.length > 0) return resetValue(field, path.slice(1), (reset as Record<string, unknown>)[path[0]]);
+  const { node } = reset as Partial<Bits>;
+  if (node?.op === "const") return requireWidth(node, field.width, field).value;
+  throw new HdlError(`the reset value of ${describe(field)} must be a constant.`);
 }
 
 function prefixed(name: string, field: FieldShape): FieldShape {

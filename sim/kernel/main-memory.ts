@@ -61,6 +61,10 @@ export class MainMemory {
     return new DataView(this.read(address, 4).buffer).getUint32(0, true);
   }
 
+  writeWord(address: number, word: number): void {
+    this.write(address, Uint8Array.of(word, word >>> 8, word >>> 16, word >>> 24));
+  }
+
   /** Gives the page of `address` room of its own. */
   allocate(address: number): void {
     const entry = this.entryOf(address);

@@ -1,4 +1,5 @@
 import type { Netlist } from "../hdl/netlist.ts";
+import type { Tracer } from "../kernel/simulator.ts";
 import { UsageError } from "../usage-error.ts";
 import { writeSaveFile } from "./save-file.ts";
 import { isSmallRam, selectVariables, variablesOf } from "./variables.ts";
@@ -14,11 +15,17 @@ export interface WaveOptions {
   readonly to?: number;
 }
 
-/** An open dump. Give `tracer` to a `Simulator`, and close it after that simulator's `endTrace`. */
+export interface WaveFiles {
+  readonly vcd: string;
+  readonly gtkw: string;
+  /** How many were dumped. */
+  readonly cycles: number;
+}
+
+/** An open dump. Give `tracer` to a `Simulator`, and close the dump after that simulator's `endTrace`. */
 export interface Waves {
-  readonly tracer: VcdWriter;
-  readonly vcdPath: string;
-  readonly savePath: string;
+  readonly tracer: Tracer;
+  close(): WaveFiles;
 }
 
 /** Starts a dump and writes its save file, which opens on `view`, or else on the top block's ports. */
@@ -37,6 +44,10 @@ export function openWaves(netlist: Netlist, options: WaveOptions, view?: View): 
   const tracer = new VcdWriter(vcd, [...dumped, ...added], from, to);
   // At zoom 0, GTKWave draws a time unit 200 pixels wide.
   const zoom = Math.log2(pixelsPerCycle / (200 * TICKS_PER_CYCLE));
-  const savePath = writeSaveFile({ dumpPath: vcd, stem, groups, startTime: from * TICKS_PER_CYCLE, zoom });
-  return { tracer, vcdPath: vcd, savePath };
+  const gtkw = writeSaveFile({ dumpPath: vcd, stem, groups, startTime: from * TICKS_PER_CYCLE, zoom });
+  const close = (): WaveFiles => {
+    tracer.close();
+    return { vcd, gtkw, cycles: tracer.cyclesWritten };
+  };
+  return { tracer, close };
 }

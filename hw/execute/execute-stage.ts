@@ -1,0 +1,52 @@
+import { Bool, block, mux } from "../../sim/hdl/index.ts";
+import { Action, Left, Right } from "../isa/control.ts";
+import { decoder } from "../isa/decoder.ts";
+import { stage } from "../lib/stage.ts";
+import { Path, type PathShape } from "../paths/path.ts";
+import { Operands } from "../regfile/ports.ts";
+import { Instruction, SomeWarp, Words } from "../types.ts";
+import { laneAlus } from "./alu.ts";
+import { HartCount, membership } from "./membership.ts";
+import { Operation } from "./unit.ts";
+
+/** Stage 7: the lanes' ALUs, with the membership test beside them. The full decode happens on the way in. */
+export const executeStage = block(
+  "execute_stage",
+  (shape: PathShape) => ({
+    inputs: {
+      collected: Instruction(shape),
+      /** These two come a cycle after their instruction. */
+      operands: Operands(shape),
+      active: Path(shape),
+      harts: HartCount(shape),
+      halt: Bool,
+    },
+    outputs: { executing: SomeWarp(shape), operation: Operation(shape) },
+  }),
+  (m, { collected, operands, active, harts, halt }, shape) => {
+    const decode = m.instance("decoder", decoder());
+    const alus = m.instance("alus", laneAlus(shape));
+    const members = m.instance("membership", membership(shape));
+
+    decode.connect({ word: collected.word });
+    const { control, immediate, ...instruction } = stage(m, "decoded", { ...collected, ...decode.out });
+    alus.connect({
+      op: control.aluOp,
+      left: mux(control.left.is(Left.rs1), operands.rs1, instruction.pc),
+      right: mux(control.right.is(Right.rs2), operands.rs2, immediate),
+    });
+    members.connect({ instruction, active, harts });
+
+    const { path } = members.out;
+    const action = mux(halt.andNot(instruction.launch), Action.halt, control.action);
+    const leader = path.mask.lowestSet();
+    const executed = stage(m, "executed", { ...instruction, ...path, action, leader, result: alus.out.result });
+
+    const passed = m.reg("passed", Words(shape));
+    const needsRs2 = instruction.valid.and(action.is(Action.store, Action.ecall, Action.ebreak));
+    m.when(needsRs2, () => m.next(passed, operands.rs2));
+
+    const leaderResult = executed.result.at(executed.leader);
+    return { executing: instruction, operation: { ...executed, leaderResult, rs2Value: passed } };
+  },
+);

@@ -1,0 +1,34 @@
+import { Bool, Index, block, constant, firstOf, indexWidth, mux } from "../../sim/hdl/index.ts";
+import { Path, type PathShape } from "../paths/path.ts";
+import { Warp, Word, type Shape } from "../types.ts";
+
+export const HartCount = ({ warps, lanes }: Shape) => Index(warps * lanes + 1);
+
+/**
+ * Decides which lanes an instruction counts for: those of the warp's active path if that is at the instruction's PC,
+ * and none after a wrong prediction. A launch counts for the lanes among the first `harts` threads.
+ */
+export const membership = block(
+  "membership",
+  (shape: PathShape) => ({
+    inputs: {
+      instruction: { warp: Warp(shape), pc: Word, launch: Bool },
+      active: Path(shape),
+      harts: HartCount(shape),
+    },
+    outputs: { path: Path(shape) },
+  }),
+  (_, { instruction: { warp, pc, launch }, active, harts }, { lanes }) => {
+    const fullWarps = harts.slice(harts.width - 1, indexWidth(lanes));
+    const allLanes = constant(-1, lanes);
+    const started = firstOf(
+      [
+        [fullWarps.gt(warp.extend(fullWarps.width)), allLanes],
+        [fullWarps.eq(warp.extend(fullWarps.width)), allLanes.shl(harts.truncate(indexWidth(lanes))).not()],
+      ],
+      constant(0, lanes),
+    );
+    const matching = mux(active.pc.eq(pc), active.mask, 0);
+    return { path: { pc, depth: mux(launch, 0, active.depth), mask: mux(launch, started, matching) } };
+  },
+);

@@ -1,0 +1,96 @@
+/** RV32I, with the CSR instructions and `wfi`. */
+import type { EnumSignal } from "../../sim/hdl/index.ts";
+import type { Control } from "./control.ts";
+
+type MemberOf<Field extends keyof Control> = Control[Field] extends EnumSignal<infer Member> ? Member : never;
+
+type Row = readonly [pattern: string, MemberOf<"action">, MemberOf<"aluOp">, MemberOf<"left">, MemberOf<"right">];
+
+// prettier-ignore
+const ROWS: Record<string, Row> = {
+  //        funct7  rs2   rs1   f3  rd    opcode     action              ALU     left   right
+  lui:    ["------- ----- ----- --- ----- 0110111", "compute",          "add",  "rs1", "u"],
+  auipc:  ["------- ----- ----- --- ----- 0010111", "compute",          "add",  "pc",  "u"],
+  jal:    ["------- ----- ----- --- ----- 1101111", "jump",             "add",  "pc",  "j"],
+  jalr:   ["------- ----- ----- 000 ----- 1100111", "jump",             "add",  "rs1", "i"],
+
+  beq:    ["------- ----- ----- 000 ----- 1100011", "branchIfZero",     "xor",  "rs1", "rs2"],
+  bne:    ["------- ----- ----- 001 ----- 1100011", "branchUnlessZero", "xor",  "rs1", "rs2"],
+  blt:    ["------- ----- ----- 100 ----- 1100011", "branchUnlessZero", "slt",  "rs1", "rs2"],
+  bge:    ["------- ----- ----- 101 ----- 1100011", "branchIfZero",     "slt",  "rs1", "rs2"],
+  bltu:   ["------- ----- ----- 110 ----- 1100011", "branchUnlessZero", "sltu", "rs1", "rs2"],
+  bgeu:   ["------- ----- ----- 111 ----- 1100011", "branchIfZero",     "sltu", "rs1", "rs2"],
+
+  lb:     ["------- ----- ----- 000 ----- 0000011", "load",             "add",  "rs1", "i"],
+  lh:     ["------- ----- ----- 001 ----- 0000011", "load",             "add",  "rs1", "i"],
+  lw:     ["------- ----- ----- 010 ----- 0000011", "load",             "add",  "rs1", "i"],
+  lbu:    ["------- ----- ----- 100 ----- 0000011", "load",             "add",  "rs1", "i"],
+  lhu:    ["------- ----- ----- 101 ----- 0000011", "load",             "add",  "rs1", "i"],
+  sb:     ["------- ----- ----- 000 ----- 0100011", "store",            "add",  "rs1", "s"],
+  sh:     ["------- ----- ----- 001 ----- 0100011", "store",            "add",  "rs1", "s"],
+  sw:     ["------- ----- ----- 010 ----- 0100011", "store",            "add",  "rs1", "s"],
+
+  addi:   ["------- ----- ----- 000 ----- 0010011", "compute",          "add",  "rs1", "i"],
+  slti:   ["------- ----- ----- 010 ----- 0010011", "compute",          "slt",  "rs1", "i"],
+  sltiu:  ["------- ----- ----- 011 ----- 0010011", "compute",          "sltu", "rs1", "i"],
+  xori:   ["------- ----- ----- 100 ----- 0010011", "compute",          "xor",  "rs1", "i"],
+  ori:    ["------- ----- ----- 110 ----- 0010011", "compute",          "or",   "rs1", "i"],
+  andi:   ["------- ----- ----- 111 ----- 0010011", "compute",          "and",  "rs1", "i"],
+  slli:   ["0000000 ----- ----- 001 ----- 0010011", "compute",          "sll",  "rs1", "i"],
+  srli:   ["0000000 ----- ----- 101 ----- 0010011", "compute",          "srl",  "rs1", "i"],
+  srai:   ["0100000 ----- ----- 101 ----- 0010011", "compute",          "sra",  "rs1", "i"],
+
+  add:    ["0000000 ----- ----- 000 ----- 0110011", "compute",          "add",  "rs1", "rs2"],
+  sub:    ["0100000 ----- ----- 000 ----- 0110011", "compute",          "sub",  "rs1", "rs2"],
+  sll:    ["0000000 ----- ----- 001 ----- 0110011", "compute",          "sll",  "rs1", "rs2"],
+  slt:    ["0000000 ----- ----- 010 ----- 0110011", "compute",          "slt",  "rs1", "rs2"],
+  sltu:   ["0000000 ----- ----- 011 ----- 0110011", "compute",          "sltu", "rs1", "rs2"],
+  xor:    ["0000000 ----- ----- 100 ----- 0110011", "compute",          "xor",  "rs1", "rs2"],
+  srl:    ["0000000 ----- ----- 101 ----- 0110011", "compute",          "srl",  "rs1", "rs2"],
+  sra:    ["0100000 ----- ----- 101 ----- 0110011", "compute",          "sra",  "rs1", "rs2"],
+  or:     ["0000000 ----- ----- 110 ----- 0110011", "compute",          "or",   "rs1", "rs2"],
+  and:    ["0000000 ----- ----- 111 ----- 0110011", "compute",          "and",  "rs1", "rs2"],
+
+  // Memory is accessed in program order, so a fence has nothing to do.
+  fence:  ["------- ----- ----- 000 ----- 0001111", "compute",          "add",  "rs1", "zero"],
+
+  ecall:  ["0000000 00000 00000 000 00000 1110011", "ecall",            "add",  "rs1", "zero"],
+  ebreak: ["0000000 00001 00000 000 00000 1110011", "ebreak",           "add",  "rs1", "zero"],
+  wfi:    ["0001000 00101 00000 000 00000 1110011", "wfi",              "add",  "rs1", "zero"],
+  csrrw:  ["------- ----- ----- 001 ----- 1110011", "csr",              "add",  "rs1", "zero"],
+  csrrs:  ["------- ----- ----- 010 ----- 1110011", "csr",              "add",  "rs1", "zero"],
+  csrrc:  ["------- ----- ----- 011 ----- 1110011", "csr",              "add",  "rs1", "zero"],
+  csrrwi: ["------- ----- ----- 101 ----- 1110011", "csr",              "add",  "rs1", "zero"],
+  csrrsi: ["------- ----- ----- 110 ----- 1110011", "csr",              "add",  "rs1", "zero"],
+  csrrci: ["------- ----- ----- 111 ----- 1110011", "csr",              "add",  "rs1", "zero"],
+};
+
+/** A word is this instruction if its bits under `mask` equal `match`. */
+export interface InstructionSpec {
+  readonly name: string;
+  readonly mask: number;
+  readonly match: number;
+  readonly control: { readonly [Field in keyof Control]: MemberOf<Field> };
+}
+
+export const INSTRUCTIONS: readonly InstructionSpec[] = Object.entries(ROWS).map(([name, row]) => {
+  const [pattern, action, aluOp, left, right] = row;
+  const digits = pattern.replaceAll(" ", "");
+  const mask = parseInt(digits.replaceAll("0", "1").replaceAll("-", "0"), 2);
+  return { name, mask, match: parseInt(digits.replaceAll("-", "0"), 2), control: { action, aluOp, left, right } };
+});
+
+// prettier-ignore
+export const OPCODES = {
+  load: 0b0000011, opImmediate: 0b0010011, auipc: 0b0010111, store: 0b0100011, op: 0b0110011, lui: 0b0110111,
+  branch: 0b1100011, jalr: 0b1100111, jal: 0b1101111, system: 0b1110011,
+};
+
+// prettier-ignore
+export const CSRS = {
+  cycle: 0xc00, instret: 0xc02, cycleh: 0xc80, instreth: 0xc82,
+  mcycle: 0xb00, minstret: 0xb02, mcycleh: 0xb80, minstreth: 0xb82,
+  mhartid: 0xf14,
+};
+
+export const REGISTERS = { ra: 1, t0: 5, a0: 10, a1: 11 };

@@ -1,0 +1,18 @@
+/** Memory is reached a line at a time. A line has as many words as a warp has lanes. */
+import { Enum, Lanes, UInt, Valid, fromBits, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { Word, Words, type Shape } from "../types.ts";
+
+/** Numbered as in the low bits of a load's or store's funct3. */
+export const Size = Enum("byte", "half", "word");
+export type Size = SignalOf<typeof Size>;
+
+export function sizeOf(funct3: Bits): Size {
+  return fromBits(Size, funct3.truncate(2));
+}
+
+/** The data comes in the next cycle. */
+export const MemoryRead = Valid({ address: Word });
+
+/** `strobes` has a bit for each byte to be written. */
+export const LineWrite = (shape: Shape) =>
+  Valid({ address: Word, words: Words(shape), strobes: Lanes(shape.lanes, UInt(4)) });

@@ -1,0 +1,23 @@
+import { Bool } from "../../sim/hdl/index.ts";
+import { Instruction, RegisterWrite, WarpSet, Words, type Shape } from "../types.ts";
+
+export const Operands = (shape: Shape) => ({ rs1: Words(shape), rs2: Words(shape) });
+
+/** Stages 5 and 6, and write-back. An instruction sees the `result` of all that issued before it. */
+export const registerFilePorts = (shape: Shape) => ({
+  inputs: {
+    issued: Instruction(shape),
+    /** Always written at once. Its `rd` is never x0. */
+    result: RegisterWrite(shape),
+    /** Written when a port is free. */
+    loaded: RegisterWrite(shape),
+  },
+  outputs: {
+    /** The warps that must not be granted in this cycle. */
+    blocked: WarpSet(shape),
+    /** The instruction whose `operands` come in the next cycle. */
+    collected: Instruction(shape),
+    operands: Operands(shape),
+    loadWritten: Bool,
+  },
+});

@@ -1,0 +1,3 @@
+import { parityBanks } from "./parity-banks.ts";
+
+export const REGISTER_FILES = { parity: parityBanks };

@@ -1,0 +1,3 @@
+import { looseRoundRobin } from "./loose-round-robin.ts";
+
+export const SCHEDULERS = { lrr: looseRoundRobin };

@@ -1,0 +1,50 @@
+/** yargs splits the command line; the values are checked here, so that every refusal reads alike. */
+import type { Options } from "yargs";
+import { UsageError, suggestion } from "../../sim/usage-error.ts";
+
+export function textFlag(group: string, describe: string): Options {
+  return { type: "string", requiresArg: true, group, describe };
+}
+
+/** The one of `values` that `given` spells, in any letter case. */
+export function choose<Value>(what: string, given: unknown, values: readonly Value[]): Value {
+  const text = typeof given === "string" ? given : JSON.stringify(given);
+  const names = values.map(String);
+  const index = names.indexOf(text.trim().toLowerCase());
+  if (index >= 0) return values[index];
+  const hint = typeof values[0] === "string" && values.length > 1 ? ` ${suggestion(text, names)}` : "";
+  throw new UsageError(`${what} cannot be ${JSON.stringify(given)}. It takes ${names.join(", ")}.${hint}`);
+}
+
+export class Flags {
+  constructor(private readonly parsed: Record<string, unknown>) {}
+
+  isSet(name: string): boolean {
+    return this.parsed[name] === true;
+  }
+
+  /** Every value of a flag that may be repeated. */
+  all(name: string): string[] {
+    const values = [this.parsed[name] ?? []].flat().map(String);
+    if (values.includes("")) throw new UsageError(`--${name} is empty. Give it a value.`);
+    return values;
+  }
+
+  /** A flag given twice has its last value. */
+  text(name: string): string | undefined {
+    return this.all(name).at(-1);
+  }
+
+  choice<Value>(name: string, values: readonly Value[]): Value | undefined {
+    const text = this.text(name);
+    return text === undefined ? undefined : choose(`--${name}`, text, values);
+  }
+
+  count(name: string, least: number): number | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    const count = text.trim() === "" ? NaN : Number(text.replaceAll("_", ""));
+    if (Number.isSafeInteger(count) && count >= least) return count;
+    throw new UsageError(`--${name} cannot be ${JSON.stringify(text)}. It takes a whole number, ${least} or more.`);
+  }
+}

@@ -1,0 +1,32 @@
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { UsageError, withFile } from "../../sim/usage-error.ts";
+
+/** Reads a file that a user typed, in UTF-8 or UTF-16, with or without a byte-order mark. */
+export function readJsonObject(path: string): Record<string, unknown> {
+  const bytes = withFile("read", path, () => readFileSync(path));
+  const encoding =
+    bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : "utf-8";
+  const example = 'Write it like {"warps": 4, "lanes": 16}.';
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder(encoding).decode(bytes));
+  } catch (error) {
+    throw new UsageError(
+      `${path} is not valid JSON (${(error as Error).message.replace(/\p{Cc}+/gu, " ")}). ${example}`,
+    );
+  }
+  if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
+  throw new UsageError(`${path} does not hold a JSON object. ${example}`);
+}
+
+/** Checks now that the file can be written, so that a long run is not lost, and returns a function that writes it. */
+export function jsonWriter(path: string): (value: unknown) => void {
+  withFile("write", path, () => {
+    mkdirSync(dirname(path), { recursive: true });
+    if (existsSync(path) && statSync(path).isDirectory())
+      throw new UsageError(`cannot write ${path}: it is a folder. Name a file.`);
+    accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
+  });
+  return (value) => withFile("write", path, () => writeFileSync(path, `${JSON.stringify(value, undefined, 2)}\n`));
+}

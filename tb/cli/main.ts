@@ -1,0 +1,83 @@
+import yargs from "yargs";
+import { hideBin } from "yargs/helpers";
+import { HdlError } from "../../sim/hdl/index.ts";
+import { UsageError, suggestion } from "../../sim/usage-error.ts";
+import { REFUSED } from "../host/ending.ts";
+import { Flags } from "./flags.ts";
+import { HARDWARE_FLAGS } from "./hardware-flags.ts";
+import { runCommand } from "./run-command.ts";
+import { RUN_FLAGS } from "./run-flags.ts";
+import { TB_FLAGS, tbCommand } from "./tb-command.ts";
+
+const COMMANDS = [
+  {
+    usage: "run <program>",
+    summary: "Run a RISC-V executable. Its output goes to stdout, the summary to stderr",
+    flags: { ...HARDWARE_FLAGS, ...RUN_FLAGS },
+    action: (flags: Flags) => runCommand(flags.text("program") ?? "", flags),
+  },
+  {
+    usage: "tb [name] [program]",
+    summary: "Run a self-checking testbench and write its waves",
+    flags: { ...HARDWARE_FLAGS, ...RUN_FLAGS, ...TB_FLAGS },
+    action: tbCommand,
+  },
+];
+
+/** Puts yargs's complaints into our words, with the nearest valid name. */
+function refusal(message: string, words: readonly string[]): UsageError {
+  const names = COMMANDS.map(({ usage }) => usage.split(" ")[0]);
+  const command = COMMANDS.find((_, index) => names[index] === words[0]);
+  if (!command) {
+    const fault =
+      words.length === 0
+        ? "a command is missing."
+        : `there is no command ${JSON.stringify(words[0])}. ${suggestion(words[0], names)}`;
+    return new UsageError(`${fault} See cordee --help.`);
+  }
+  const known = Object.keys(command.flags).map((name) => `--${name}`);
+  const unknown = words
+    .map((word) => word.split("=")[0])
+    .find((word) => /^--?[a-z]/i.test(word) && !known.includes(word));
+  if (unknown) return new UsageError(`there is no flag ${unknown}. ${suggestion(unknown, known)}`);
+  return new UsageError(`${message}. Usage: cordee ${command.usage} [flags]; see cordee ${words[0]} --help.`);
+}
+
+async function main(words: string[]): Promise<void> {
+  const parser = yargs(words)
+    .scriptName("cordee")
+    .locale("en")
+    .parserConfiguration({
+      "camel-case-expansion": false,
+      "dot-notation": false,
+      "boolean-negation": false,
+      "parse-numbers": false,
+    })
+    .demandCommand(1)
+    .strict()
+    .wrap(Math.min(120, process.stdout.columns || 120))
+    .fail((message, error) => {
+      throw message ? refusal(message, words) : error;
+    });
+  for (const { usage, summary, flags, action } of COMMANDS) {
+    parser.command(usage, summary, flags, async (parsed) => {
+      if (parsed._.length > 1)
+        throw new UsageError(`arguments cannot be passed to a program. Leave out ${parsed._.slice(1).join(" ")}.`);
+      process.exitCode = await action(new Flags(parsed));
+    });
+  }
+  await parser.parseAsync();
+}
+
+// npm runs a script in the package's folder, but paths are meant from where the user stands.
+if (process.env.npm_package_name === "cordee" && process.env.INIT_CWD) process.chdir(process.env.INIT_CWD);
+// A reader that has seen enough, such as `head`, ends the run as it would end any other program.
+process.stdout.on("error", () => process.kill(process.pid, "SIGTERM"));
+
+try {
+  await main(hideBin(process.argv));
+} catch (error) {
+  if (!(error instanceof UsageError || error instanceof HdlError)) throw error;
+  console.error(`cordee: ${error.message}`);
+  process.exitCode = REFUSED;
+}

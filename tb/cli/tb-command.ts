@@ -1,0 +1,75 @@
+import { AssertionError } from "node:assert";
+import { join } from "node:path";
+import type { Options } from "yargs";
+import { AssertionFailure, ENGINE_NAMES } from "../../sim/kernel/simulator.ts";
+import { UsageError, suggestion } from "../../sim/usage-error.ts";
+import { BlockRun } from "../benches/bench.ts";
+import { BLOCK_BENCHES } from "../benches/benches.ts";
+import { EXIT_CODES } from "../host/ending.ts";
+import { bundledProgram } from "../programs/bundled.ts";
+import { grouped, table, wavesAdvice } from "../report/summary.ts";
+import { textFlag, type Flags } from "./flags.ts";
+import { configFrom } from "./hardware-flags.ts";
+import { jsonWriter } from "./json-file.ts";
+import { runCommand } from "./run-command.ts";
+import { refuseClashes, waveOptionsFrom } from "./run-flags.ts";
+
+export const TB_FLAGS: Record<string, Options> = {
+  list: { type: "boolean", describe: "List the testbenches" },
+  seed: { ...textFlag("Run:", "The seed of a block's random stimulus"), defaultDescription: "1" },
+};
+
+const SUMMARIES = {
+  simty: "The whole core, running a divergent program or an ELF file of yours",
+  ...Object.fromEntries(Object.entries(BLOCK_BENCHES).map(([name, { summary }]) => [name, summary])),
+};
+
+/** Runs a testbench. Returns the exit status. */
+export async function tbCommand(flags: Flags): Promise<number> {
+  const name = flags.text("name");
+  if (flags.isSet("list") || name === undefined) {
+    console.log(table(Object.entries(SUMMARIES)).join("\n"));
+    return 0;
+  }
+  if (!Object.hasOwn(SUMMARIES, name)) {
+    const hint = name.endsWith(".elf")
+      ? `To run a program: tb simty ${name}`
+      : suggestion(name, Object.keys(SUMMARIES));
+    throw new UsageError(`there is no testbench ${JSON.stringify(name)}; tb --list shows them. ${hint}`);
+  }
+  const defaultVcd = join("waves", `${name}.vcd`);
+  const status = name === "simty" ? await runCore(flags, defaultVcd) : runBlock(name, flags, defaultVcd);
+  console.log(`\n${status === 0 ? "PASS" : "FAIL"} ${name}`);
+  return status;
+}
+
+function runCore(flags: Flags, defaultVcd: string): Promise<number> {
+  if (flags.text("seed") !== undefined) throw new UsageError("tb simty has no random stimulus. Leave out --seed.");
+  return runCommand(flags.text("program") ?? bundledProgram("gcd"), flags, { defaultVcd, report: process.stdout });
+}
+
+function runBlock(name: string, flags: Flags, defaultVcd: string): number {
+  const stray = ["program", "harts", "max-cycles"].find((flag) => flags.text(flag) !== undefined);
+  if (stray)
+    throw new UsageError(
+      `tb ${name} runs no program. Leave out ${stray === "program" ? "the file" : `--${stray}`}, or use tb simty.`,
+    );
+  const [config, seed, json] = [configFrom(flags), flags.count("seed", 0) ?? 1, flags.text("json")];
+  const waves = waveOptionsFrom(flags, defaultVcd);
+  refuseClashes({ "--config": flags.text("config"), "--vcd": waves?.vcd, "--json": json });
+  const writeJson = json === undefined ? undefined : jsonWriter(json);
+
+  const run = new BlockRun(config, seed, flags.choice("engine", ENGINE_NAMES), waves);
+  let failure: string | undefined;
+  try {
+    console.log(`${BLOCK_BENCHES[name].run(run)} in ${grouped(run.cycles)} cycles.`);
+  } catch (error) {
+    if (!(error instanceof AssertionError || error instanceof AssertionFailure)) throw error;
+    failure = error.message;
+    console.log(`Failed in cycle ${run.cycles}: ${failure}`);
+  }
+  const files = run.finish();
+  if (files) console.log(`\n${wavesAdvice(files).join("\n")}`);
+  writeJson?.({ schema: 1, bench: name, config, seed, cycles: run.cycles, passed: failure === undefined, failure });
+  return failure === undefined ? 0 : EXIT_CODES.mismatch;
+}

@@ -1,0 +1,126 @@
+/** Reads 32-bit little-endian RISC-V executables. */
+import { readFileSync, statSync } from "node:fs";
+import { UsageError, withFile } from "../../sim/usage-error.ts";
+import { Symbols, type ElfSymbol } from "./symbols.ts";
+
+export interface Segment {
+  /** Where it is loaded. */
+  readonly address: number;
+  /** Where it is when the program runs. */
+  readonly runAddress: number;
+  readonly bytes: Uint8Array;
+  /** The rest, beyond `bytes`, is zeros. */
+  readonly size: number;
+  readonly isExecutable: boolean;
+}
+
+export interface Program {
+  readonly path: string;
+  readonly entry: number;
+  readonly segments: readonly Segment[];
+  readonly symbols: Symbols;
+}
+
+const HEADER_BYTES = 52;
+const MACHINE_RISCV = 243;
+const FileType = { relocatable: 1, executable: 2, shared: 3 };
+const SegmentType = { load: 1, dynamic: 2, interpreter: 3 };
+const SYMBOL_TABLE = 2;
+const SymbolType = { section: 3, file: 4 };
+const FLOAT_ABI_FLAGS = 0x6;
+const REBUILD = "Build it with -march=rv32i -mabi=ilp32.";
+
+export function readProgram(path: string): Program {
+  const bytes = withFile("read", path, () => {
+    const stats = statSync(path);
+    if (stats.isCharacterDevice()) throw new UsageError(`${path} is a device. Give the path of an ELF file.`);
+    if (stats.size >= 2 ** 31)
+      throw new UsageError(`${path} is larger than 2 GiB. Give the path of a 32-bit ELF file.`);
+    return readFileSync(path);
+  });
+  return parseProgram(bytes, path);
+}
+
+export function parseProgram(file: Buffer, path: string): Program {
+  const refuse = (fault: string): never => {
+    throw new UsageError(`${path} ${fault}`);
+  };
+  const part = (offset: number, size: number, what: string): Buffer =>
+    offset + size <= file.length || size === 0
+      ? file.subarray(offset, offset + size)
+      : refuse(`is truncated or damaged: ${what} lies beyond its end. Build or copy it again.`);
+  const table = (offset: number, count: number, entryBytes: number, what: string): Buffer[] => {
+    const bytes = part(offset, count * entryBytes, what);
+    return Array.from({ length: count }, (_, index) => bytes.subarray(index * entryBytes, (index + 1) * entryBytes));
+  };
+
+  if (file.toString("latin1", 0, 4) !== "\x7fELF")
+    refuse("is not an ELF file. Give the executable that the linker wrote.");
+  const header = part(0, HEADER_BYTES, "the ELF header");
+  const fault = headerFault(header);
+  if (fault) refuse(fault);
+
+  const programHeaders = table(header.readUInt32LE(28), header.readUInt16LE(44), 32, "the segment table");
+  const types = programHeaders.map((entry) => entry.readUInt32LE(0));
+  if (types.includes(SegmentType.interpreter) || types.includes(SegmentType.dynamic)) {
+    refuse("is dynamically linked. Link it with -static.");
+  }
+  const segments = programHeaders
+    .filter((entry) => entry.readUInt32LE(0) === SegmentType.load && entry.readUInt32LE(20) > 0)
+    .map((entry): Segment => {
+      const [offset, runAddress, address, fileSize, size, flags] = [4, 8, 12, 16, 20, 24].map((at) =>
+        entry.readUInt32LE(at),
+      );
+      if (fileSize > size || address + size > 2 ** 32)
+        refuse("is damaged: a segment has an impossible size. Build it again.");
+      return { address, runAddress, bytes: part(offset, fileSize, "a segment"), size, isExecutable: (flags & 1) !== 0 };
+    });
+  if (segments.length === 0) refuse("has nothing to load. Check the linker script.");
+
+  const sections = table(header.readUInt32LE(32), header.readUInt16LE(48), 40, "the section table");
+  const symbolTable = sections.find((section) => section.readUInt32LE(4) === SYMBOL_TABLE);
+  const nameTable = symbolTable && sections.at(symbolTable.readUInt32LE(24));
+  const names = nameTable && part(nameTable.readUInt32LE(16), nameTable.readUInt32LE(20), "the string table");
+  const entries =
+    names && table(symbolTable.readUInt32LE(16), symbolTable.readUInt32LE(20) >>> 4, 16, "the symbol table");
+  const symbols = new Symbols(names && entries ? entries.flatMap((entry) => parseSymbol(entry, names)) : []);
+  return { path, entry: header.readUInt32LE(24), segments, symbols };
+}
+
+function headerFault(header: Buffer): string | undefined {
+  const isLittleEndian = header[5] === 1;
+  const machine = isLittleEndian ? header.readUInt16LE(18) : header.readUInt16BE(18);
+  const type = header.readUInt16LE(16);
+  const flags = header.readUInt32LE(36);
+  if (machine !== MACHINE_RISCV)
+    return `is for another machine (ELF machine ${machine}). Build it with a RISC-V compiler.`;
+  if (header[4] !== 1) return `is a 64-bit program. ${REBUILD}`;
+  if (!isLittleEndian) return "is big-endian. Build it with -mlittle-endian.";
+  if (type === FileType.relocatable) return "is an object file. Link it into an executable first.";
+  if (type === FileType.shared) return "is dynamically linked or position-independent. Link it with -static -no-pie.";
+  if (type !== FileType.executable) return "is not an executable. Give the file that the linker wrote.";
+  if (flags & FLOAT_ABI_FLAGS) return `uses a hard-float ABI, and the core has no floating point. ${REBUILD}`;
+  if (header.readUInt32LE(24) % 4 !== 0) return `has an entry point that is not a multiple of 4. ${REBUILD}`;
+  return undefined;
+}
+
+function parseSymbol(entry: Buffer, names: Buffer): ElfSymbol[] {
+  const start = entry.readUInt32LE(0);
+  const name = names.toString("utf8", start, Math.max(start, names.indexOf(0, start)));
+  const type = entry[12] & 0xf;
+  const isDefined = entry.readUInt16LE(14) !== 0;
+  // `$x` and `$d` only mark where code and data begin.
+  if (!isDefined || name === "" || /^\$[xd]/.test(name) || type === SymbolType.section || type === SymbolType.file)
+    return [];
+  return [{ name, address: entry.readUInt32LE(4), size: entry.readUInt32LE(8) }];
+}
+
+/** Each aligned word of the executable segments, with the address at which it runs. */
+export function* instructionWords({ segments }: Program): Generator<{ pc: number; word: number }> {
+  for (const { runAddress, bytes } of segments.filter(({ isExecutable }) => isExecutable)) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let offset = -runAddress & 3; offset + 4 <= bytes.length; offset += 4) {
+      yield { pc: runAddress + offset, word: view.getUint32(offset, true) };
+    }
+  }
+}

@@ -1,0 +1,35 @@
+export interface ElfSymbol {
+  readonly name: string;
+  readonly address: number;
+  /** 0 for a plain label. */
+  readonly size: number;
+}
+
+export class Symbols {
+  private readonly byAddress: readonly ElfSymbol[];
+
+  constructor(symbols: readonly ElfSymbol[]) {
+    this.byAddress = symbols.toSorted((a, b) => a.address - b.address || a.size - b.size);
+  }
+
+  addressOf(name: string): number | undefined {
+    return this.byAddress.find((symbol) => symbol.name === name)?.address;
+  }
+
+  /** Such as `main+0x1c`, by the nearest symbol below. Control characters are replaced, as this goes to terminals. */
+  describe(address: number): string | undefined {
+    let [low, high] = [0, this.byAddress.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.byAddress[middle].address <= address) low = middle + 1;
+      else high = middle;
+    }
+    if (low === 0) return undefined;
+    const { name, address: start } = this.byAddress[low - 1];
+    return name.replace(/\p{Cc}/gu, "?") + (address === start ? "" : `+0x${(address - start).toString(16)}`);
+  }
+}
+
+export function hexWord(word: number): string {
+  return `0x${(word >>> 0).toString(16).padStart(8, "0")}`;
+}

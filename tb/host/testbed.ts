@@ -1,0 +1,42 @@
+import type { Config } from "../../hw/config.ts";
+import { core, corePorts } from "../../hw/core.ts";
+import { Word } from "../../hw/types.ts";
+import { Bool, Valid, block, indexWidth, type Circuit } from "../../sim/hdl/index.ts";
+import type { MemoryPorts } from "../../sim/kernel/engine.ts";
+
+export const MEMORY_LIMIT = 1024 * 2 ** 20;
+
+const testbedPorts = (config: Config) => ({
+  inputs: { ...corePorts(config).inputs, watch: Valid({ address: Word }) },
+  outputs: { ...corePorts(config).outputs, needsHost: Bool },
+});
+export type TestbedPorts = ReturnType<typeof testbedPorts>;
+
+/** The core, and the test that tells when the host must look: at an event, or at a store near the watched word. */
+export const testbed = block("testbed", testbedPorts, (m, inputs, config) => {
+  const processor = m.instance("core", core(config));
+  processor.connect(inputs);
+  const { hostEvent, store } = processor.out;
+  const { watch } = inputs;
+  const isWatchedLine = store.address
+    .xor(watch.address)
+    .shr(2 + indexWidth(config.lanes))
+    .none();
+  return { ...processor.out, needsHost: hostEvent.valid.or(watch.valid.and(store.valid).and(isWatchedLine)) };
+});
+
+export function memoryPortsOf({ inputs, outputs: { fetch, load, store } }: Circuit<TestbedPorts>): MemoryPorts {
+  return {
+    reads: [
+      { enable: fetch.valid.node, address: fetch.address.node, data: inputs.fetchedWord.node },
+      { enable: load.valid.node, address: load.address.node, data: inputs.loadedLine.each.node },
+    ],
+    write: {
+      enable: store.valid.node,
+      address: store.address.node,
+      data: store.words.each.node,
+      strobes: store.strobes.each.node,
+    },
+    limit: MEMORY_LIMIT,
+  };
+}

@@ -1,0 +1,33 @@
+# Builds the bundled programs. To build one of your own on the same runtime:
+#   make -f tb/programs/Makefile path/to/mine.elf      (from path/to/mine.c)
+here := $(dir $(lastword $(MAKEFILE_LIST)))
+RISCV_CC ?= riscv64-unknown-elf-gcc
+MARCH ?= rv32i
+OPTIMISE ?= -O2
+compile = $(RISCV_CC) -misa-spec=2.2 -march=$(MARCH) -mabi=ilp32 $(OPTIMISE) -Wall -ffreestanding -nostdlib \
+	-Wl,--no-warn-rwx-segments
+# Without the names of the compiler's temporary files, a build is repeatable.
+tidy = $(RISCV_CC:gcc=objcopy) --wildcard --strip-symbol='cc*.o' $@ && chmod -x $@
+
+runtime := $(here)runtime
+acceptance := $(here)acceptance
+sources := $(wildcard $(here)*.c $(acceptance)/*.c $(acceptance)/*.S)
+
+.PHONY: all
+all: $(addsuffix .elf,$(basename $(sources))) $(acceptance)/dense-64.elf $(acceptance)/dense-256.elf
+
+# The acceptance programs have a runtime of their own, and need exactly as many harts as they are built for.
+for_harts = $(compile) -DHARTS=$(1) -fno-toplevel-reorder -I $(acceptance)/runtime -T $(acceptance)/runtime/link.ld \
+	$(acceptance)/runtime/start.S $(acceptance)/runtime/main.c $< -o $@ && $(tidy)
+
+$(acceptance)/%.elf: $(acceptance)/%.c $(wildcard $(acceptance)/runtime/*)
+	$(call for_harts,32)
+
+$(acceptance)/dense-%.elf: $(acceptance)/dense.c $(wildcard $(acceptance)/runtime/*)
+	$(call for_harts,$*)
+
+$(acceptance)/%.elf: $(acceptance)/%.S
+	$(compile) -T $(acceptance)/runtime/link.ld $< -o $@ && $(tidy)
+
+%.elf: %.c $(wildcard $(runtime)/*)
+	$(compile) -I $(runtime) -T $(runtime)/link.ld $(runtime)/start.S $(runtime)/runtime.c $< -lgcc -o $@ && $(tidy)

@@ -1,0 +1,106 @@
+import type { Config } from "../../hw/config.ts";
+import type { Translation } from "../../sim/vcd/save-file.ts";
+import type { View, ViewGroup, ViewRow } from "../../sim/vcd/view.ts";
+import { disassemble } from "../host/disassemble.ts";
+import { instructionWords, type Program } from "../host/elf.ts";
+
+/** The record that holds each stage's instruction. */
+const STAGES = {
+  "1 steer": "steering.request",
+  "2 fetch": "fetcher.reading",
+  "3 predecode": "fetcher.fetched",
+  "5 collect rs1": "registers.issued",
+  "6 collect rs2": "registers.collected",
+  "7 execute": "execute.decoded",
+  "8 commit": "commit.operation",
+};
+
+const MAX_LANES_SHOWN = 8;
+
+/** What GTKWave opens on. Rows whose signals this core lacks are left out. */
+export function coreView(program: Program, { warps, lanes }: Config): View {
+  const words = [...instructionWords(program)];
+  const assembly: Translation = new Map([
+    [(program.entry - 4) >>> 0, "(launch)"],
+    ...words.map(({ pc, word }) => [pc, disassemble(word, pc)] as const),
+  ]);
+  const places: Translation = new Map(
+    words.flatMap(({ pc }) => {
+      const place = program.symbols.describe(pc);
+      return place ? [[pc, place] as const] : [];
+    }),
+  );
+
+  const row = (label: string, signal: string, more: Partial<ViewRow> = {}): ViewRow => ({
+    label,
+    signal: `core.${signal}`,
+    ...more,
+  });
+  const field = (label: string, record: string, name: string, more: Partial<ViewRow> = {}): ViewRow =>
+    row(label, `${record}.${name}`, { valid: `core.${record}.valid`, ...more });
+  const decimal = { radix: "decimal" } as const;
+  const binary = { radix: lanes > 16 ? "hex" : "binary" } as const;
+  const pathRows = (label: string, path: string): ViewRow[] => [
+    row(`${label} pc`, `${path}.pc`, { translation: places }),
+    row(`${label} depth`, `${path}.depth`, decimal),
+    row(`${label} mask`, `${path}.mask`, binary),
+  ];
+
+  const stageWarps = Object.entries({
+    ...STAGES,
+    "4 schedule": "scheduler.grant",
+    "9 gather": "memory.gathering",
+    "10 load FIFO": "memory.loaded",
+  });
+  const tablesOf = (warp: number): ViewGroup => ({
+    title: `Paths of warp ${warp}`,
+    folded: warp > 0,
+    rows: [
+      ...pathRows("HCT1", `tracker.hct1.table.entry${warp}`),
+      ...pathRows("HCT2", `tracker.hct2.entry${warp}`),
+      row("CCT size", `tracker.cct.pointers.entry${warp}.size`, decimal),
+      ...pathRows("CCT 0", `tracker.cct.stacks.entry${warp * lanes}`),
+      ...pathRows("active", `tracker.chosen.table.entry${warp}`),
+      row("live threads", `tracker.table.entry${warp}.live`, binary),
+      ...Array.from({ length: Math.min(lanes, MAX_LANES_SHOWN) }, (_, lane) =>
+        row(`thread ${lane} pc`, `tracker.table.entry${warp}.places.pc.lane${lane}`, { translation: places }),
+      ),
+    ],
+  });
+  const groups: ViewGroup[] = [
+    {
+      title: "Commit",
+      rows: [
+        field("warp", "commit.operation", "warp", decimal),
+        field("pc", "commit.operation", "pc"),
+        field("place", "commit.operation", "pc", { translation: places }),
+        field("instruction", "commit.operation", "pc", { translation: assembly }),
+        field("mask", "commit.operation", "mask", binary),
+        row("done", "commit.outcome.done", { ...binary, valid: "core.commit.operation.valid" }),
+        field("redirect warp", "tracker.redirect", "warp", decimal),
+        field("redirect to", "tracker.redirect", "pc", { translation: places }),
+        field("host event", "hostEvent", "cause"),
+      ],
+    },
+    {
+      title: "Instruction in each stage",
+      rows: Object.entries(STAGES).map(([label, record]) => field(label, record, "pc", { translation: assembly })),
+    },
+    {
+      title: "Warp in each stage",
+      rows: stageWarps
+        .toSorted(([a], [b]) => parseInt(a) - parseInt(b))
+        .map(([label, record]) => field(label, record, "warp", decimal)),
+    },
+    ...Array.from({ length: warps }, (_, warp) => tablesOf(warp)),
+    {
+      title: "Register write",
+      folded: true,
+      rows: [
+        field("rd", "commit.write", "rd", decimal),
+        ...Array.from({ length: lanes }, (_, lane) => field(`lane ${lane}`, "commit.write", `data.lane${lane}`)),
+      ],
+    },
+  ];
+  return { groups, pixelsPerCycle: 150 };
+}

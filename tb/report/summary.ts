@@ -1,0 +1,56 @@
+/** The words in which a run is reported. */
+import { quote } from "shell-quote";
+import type { WaveFiles } from "../../sim/vcd/waves.ts";
+import type { PathReport } from "../host/host.ts";
+import type { RunResult } from "../host/run.ts";
+import { hexWord } from "../host/symbols.ts";
+
+const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
+  flag: "as --harts asks",
+  "reads-mhartid": "all, as the program reads mhartid",
+  "ignores-mhartid": "as the program never reads mhartid",
+};
+
+export function grouped(count: number): string {
+  return Math.round(count).toLocaleString("en-US");
+}
+
+export function summarise(result: RunResult): string {
+  const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves } = result;
+  const perCycle = (count: number): string => (cycles === 0 ? 0 : count / cycles).toFixed(2);
+  const rows = [
+    ["core", `${config.warps} warps x ${config.lanes} lanes, ${config.tracker} by ${config.priority}`],
+    ["harts", `${result.harts} (${HART_REASONS[result.hartsChosenBy]})`],
+    ["cycles", grouped(cycles)],
+    ["instructions", `${grouped(warpInstructions)} by warps, ${grouped(threadInstructions)} by threads`],
+    ["IPC", `${perCycle(warpInstructions)} by warps, ${perCycle(threadInstructions)} by threads`],
+    ["SIMD efficiency", `${(100 * result.simdEfficiency).toFixed(1)}%`],
+    [
+      "time",
+      `${result.buildSeconds.toFixed(2)} s to build, ${simSeconds.toFixed(2)} s to run (${grouped(cycles / simSeconds)} cycles/s)`,
+    ],
+  ];
+  const headline = result.reason ? `${result.status}: ${result.reason}` : `exited with code ${result.exitCode}`;
+  const sections = [
+    [headline],
+    table(rows),
+    ...(result.paths ? [pathTable(result.paths)] : []),
+    ...(waves ? [wavesAdvice(waves)] : []),
+  ];
+  return `${sections.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}
+
+export function wavesAdvice({ vcd, gtkw, cycles }: WaveFiles): string[] {
+  if (cycles === 0) return [`${vcd} holds no cycle, as the run ended before --from. Give an earlier one.`];
+  return [`Wrote ${grouped(cycles)} cycles of waves. To see them:`, `  ${quote(["gtkwave", vcd, gtkw])}`];
+}
+
+function pathTable(paths: readonly PathReport[]): string[] {
+  const rows = paths.map(({ warp, state, pc, mask, symbol }) => [`${warp}`, state, hexWord(pc), mask, symbol ?? ""]);
+  return table([["warp", "path", "pc", "mask", "symbol"], ...rows]);
+}
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join("  ")}`.trimEnd());
+}
