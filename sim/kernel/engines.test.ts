@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Lanes, UInt, block, elaborate, mux, zip } from "../hdl/index.ts";
 import { Random } from "../random.ts";
-import { EDGE_WIDTHS, OPERATORS, randomDesign } from "./random-design.ts";
+import { EDGE_WIDTHS, OPERATORS, randomDesign } from "../testing/random-design.ts";
 import { Simulator } from "./simulator.ts";
 
 function randomSetting(type, random) {

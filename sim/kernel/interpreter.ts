@@ -96,7 +96,7 @@ export class Interpreter implements Engine {
   }
 
   private valueOf(node: Node): Value {
-    return this.values.get(node) ?? eachLane(node, () => 0n);
+    return this.values.get(node) ?? eachLane(node, () => node.value);
   }
 
   private laneOf(node: Node, lane: number): bigint {

@@ -22,6 +22,9 @@ export interface TraceGroup {
   readonly folded: boolean;
 }
 
+const PICOSECONDS_PER_CYCLE = 1000;
+const PIXELS_PER_PICOSECOND_UNZOOMED = 200;
+
 /** GTKWave's trace flags. */
 const RADIX_FLAGS: Record<Radix, number> = { hex: 0x2, decimal: 0x4, binary: 0x8 };
 const RIGHT_JUSTIFIED = 0x20;
@@ -37,13 +40,14 @@ export interface SaveFile {
   /** The save file is this plus `.gtkw`, and its filters are in the folder of this name plus `.filters`. */
   readonly stem: string;
   readonly groups: readonly TraceGroup[];
-  /** In the dump's time units. */
-  readonly startTime: number;
-  readonly zoom: number;
+  readonly firstCycle: number;
+  readonly pixelsPerCycle: number;
 }
 
-export function writeSaveFile({ dumpPath, stem, groups, startTime, zoom }: SaveFile): string {
+export function writeSaveFile({ dumpPath, stem, groups, firstCycle, pixelsPerCycle }: SaveFile): string {
   const path = `${stem}.gtkw`;
+  const startTime = firstCycle * PICOSECONDS_PER_CYCLE;
+  const zoom = Math.log2(pixelsPerCycle / (PIXELS_PER_PICOSECOND_UNZOOMED * PICOSECONDS_PER_CYCLE));
   const filters = new Map<Translation, string>();
   const filterLine = (translation: Translation, width: number): string => {
     const known = filters.get(translation);
@@ -74,7 +78,7 @@ export function writeSaveFile({ dumpPath, stem, groups, startTime, zoom }: SaveF
     "[size] 1600 1000",
     `*${zoom.toFixed(6)} ${startTime}${" -1".repeat(26)}`,
     "[sst_expanded] 0",
-    "[signals_width] 330",
+    "[signals_width] 380",
     flags(RIGHT_JUSTIFIED | RADIX_FLAGS.binary),
     CLOCK,
     ...groups.filter(({ traces }) => traces.length > 0).flatMap(groupLines),

@@ -5,7 +5,7 @@ import { CLOCK, type Variable } from "./variables.ts";
 
 /** A cycle lasts 1 ns, so that a viewer's time is the cycle number. */
 const TIMESCALE = "100ps";
-export const TICKS_PER_CYCLE = 10;
+const TICKS_PER_CYCLE = 10;
 
 const CLOCK_CODE = identifierCode(0);
 const [LETTER_B, LETTER_Z] = Buffer.from("bz");

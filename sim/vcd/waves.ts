@@ -3,7 +3,7 @@ import type { Tracer } from "../kernel/simulator.ts";
 import { UsageError } from "../usage-error.ts";
 import { writeSaveFile } from "./save-file.ts";
 import { isSmallRam, selectVariables, variablesOf } from "./variables.ts";
-import { TICKS_PER_CYCLE, VcdWriter } from "./vcd-writer.ts";
+import { VcdWriter } from "./vcd-writer.ts";
 import { portView, resolveView, type View } from "./view.ts";
 
 export interface WaveOptions {
@@ -42,9 +42,7 @@ export function openWaves(netlist: Netlist, options: WaveOptions, view?: View): 
     ? preferred
     : resolveView(portView(netlist, dumped), all, chosen);
   const tracer = new VcdWriter(vcd, [...dumped, ...added], from, to);
-  // At zoom 0, GTKWave draws a time unit 200 pixels wide.
-  const zoom = Math.log2(pixelsPerCycle / (200 * TICKS_PER_CYCLE));
-  const gtkw = writeSaveFile({ dumpPath: vcd, stem, groups, startTime: from * TICKS_PER_CYCLE, zoom });
+  const gtkw = writeSaveFile({ dumpPath: vcd, stem, groups, pixelsPerCycle, firstCycle: from });
   const close = (): WaveFiles => {
     tracer.close();
     return { vcd, gtkw, cycles: tracer.cyclesWritten };

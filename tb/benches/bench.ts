@@ -57,3 +57,7 @@ export function maskOf(count: number, isSet: (lane: number) => boolean): bigint 
 export function has(mask: bigint, lane: number): boolean {
   return ((mask >> BigInt(lane)) & 1n) === 1n;
 }
+
+export function lanesIn(mask: bigint, count: number): number[] {
+  return range(count).filter((lane) => has(mask, lane));
+}

@@ -1,2 +1,27 @@
+import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { aluBench } from "./alu.ts";
 import type { BlockBench } from "./bench.ts";
-export const BLOCK_BENCHES: Record<string, BlockBench> = {};
+import { branchUnitBench } from "./branch-unit.ts";
+import { coalescerBench } from "./coalescer.ts";
+import { compactSortBench } from "./compact-sort.ts";
+import { decoderBench } from "./decoder.ts";
+import { frontEndBench } from "./front-end.ts";
+import { loadStoreBench } from "./load-store.ts";
+import { registerFileBench } from "./register-file.ts";
+import { schedulerBench } from "./scheduler.ts";
+import { scoreboardBench } from "./scoreboard.ts";
+import { trackerBench } from "./tracker.ts";
+
+export const BLOCK_BENCHES: Record<string, BlockBench> = {
+  "front-end": frontEndBench,
+  scoreboard: scoreboardBench,
+  scheduler: schedulerBench,
+  regfile: registerFileBench,
+  decoder: decoderBench,
+  alu: aluBench,
+  "branch-unit": branchUnitBench,
+  coalescer: coalescerBench,
+  "load-store": loadStoreBench,
+  "compact-sort": compactSortBench,
+  ...Object.fromEntries(Object.entries(TRACKERS).map(([name, tracker]) => [name, trackerBench(name, tracker)])),
+};

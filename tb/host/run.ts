@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../hw/config.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
 import { MemoryLimitError } from "../../sim/kernel/main-memory.ts";
-import { AssertionFailure, Simulator, type EngineName } from "../../sim/kernel/simulator.ts";
+import { AssertionFailure, type EngineName, type Simulator } from "../../sim/kernel/simulator.ts";
 import { openWaves, type WaveFiles, type WaveOptions } from "../../sim/vcd/waves.ts";
 import { coreView } from "../report/core-view.ts";
 import type { Program } from "./elf.ts";
@@ -10,7 +10,7 @@ import { stopped, type Ending } from "./ending.ts";
 import { Host, type PathReport } from "./host.ts";
 import { planLaunch, type Launch } from "./loader.ts";
 import type { Output } from "./semihosting.ts";
-import { memoryPortsOf, testbed, type TestbedPorts } from "./testbed.ts";
+import { simulateTestbed, testbed, type TestbedPorts } from "./testbed.ts";
 
 export interface RunOptions {
   readonly config: Config;
@@ -57,13 +57,7 @@ export async function runProgram(program: Program, options: RunOptions): Promise
   const buildStart = performance.now();
   const circuit = elaborate(testbed(config));
   const waves = options.waves && openWaves(circuit, options.waves, coreView(program, config));
-  const memory = memoryPortsOf(circuit);
-  const simulator = new Simulator(circuit, {
-    engine,
-    memory,
-    pause: circuit.outputs.needsHost.node,
-    tracer: waves?.tracer,
-  });
+  const simulator = simulateTestbed(circuit, engine, waves?.tracer);
   const host = new Host(simulator, program, config, launch.harts, output);
 
   const simStart = performance.now();

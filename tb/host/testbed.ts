@@ -3,6 +3,7 @@ import { core, corePorts } from "../../hw/core.ts";
 import { Word } from "../../hw/types.ts";
 import { Bool, Valid, block, indexWidth, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";
+import { Simulator, type EngineName, type Tracer } from "../../sim/kernel/simulator.ts";
 
 export const MEMORY_LIMIT = 1024 * 2 ** 20;
 
@@ -25,7 +26,20 @@ export const testbed = block("testbed", testbedPorts, (m, inputs, config) => {
   return { ...processor.out, needsHost: hostEvent.valid.or(watch.valid.and(store.valid).and(isWatchedLine)) };
 });
 
-export function memoryPortsOf({ inputs, outputs: { fetch, load, store } }: Circuit<TestbedPorts>): MemoryPorts {
+export function simulateTestbed(
+  circuit: Circuit<TestbedPorts>,
+  engine: EngineName,
+  tracer?: Tracer,
+): Simulator<TestbedPorts> {
+  return new Simulator(circuit, {
+    engine,
+    tracer,
+    memory: memoryPortsOf(circuit),
+    pause: circuit.outputs.needsHost.node,
+  });
+}
+
+function memoryPortsOf({ inputs, outputs: { fetch, load, store } }: Circuit<TestbedPorts>): MemoryPorts {
   return {
     reads: [
       { enable: fetch.valid.node, address: fetch.address.node, data: inputs.fetchedWord.node },

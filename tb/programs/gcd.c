@@ -1,9 +1,9 @@
-/* Divergence of every plain kind: loops of uneven length, an if-else inside them, and a call that only some make. */
+/* Plain divergence: nested loops whose lengths differ from lane to lane, with an if-else inside. */
 #include "cordee.h"
 
 enum { N = 120 };
 
-__attribute__((noinline)) static unsigned odd_part(unsigned x) {
+static unsigned odd_part(unsigned x) {
   while (x % 2 == 0) x /= 2;
   return x;
 }

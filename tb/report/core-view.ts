@@ -102,5 +102,5 @@ export function coreView(program: Program, { warps, lanes }: Config): View {
       ],
     },
   ];
-  return { groups, pixelsPerCycle: 150 };
+  return { groups, pixelsPerCycle: 130 };
 }

@@ -1,0 +1,68 @@
+import assert from "node:assert/strict";
+import { decoder } from "../../hw/isa/decoder.ts";
+import { predecode } from "../../hw/isa/predecode.ts";
+import { Control } from "../../hw/isa/control.ts";
+import { RegisterUse, Word } from "../../hw/types.ts";
+import { block } from "../../sim/hdl/index.ts";
+import type { BlockBench } from "./bench.ts";
+
+/** Words from the GNU assembler, with what they must decode to. */
+// prettier-ignore
+const EXAMPLES: [assembly: string, word: number, action: string, immediate: number, rs1: number, rs2: number, rd: number][] = [
+  ["lui x5, 0xfedcb",    0xfedcb2b7, "compute",          0xfedcb000,  0,  0,  5],
+  ["auipc x6, 1",        0x00001317, "compute",          0x1000,      0,  0,  6],
+  ["jal x1, .-8",        0xff9ff0ef, "jump",             -8,          0,  0,  1],
+  ["jalr x0, 0(x1)",     0x00008067, "jump",             0,           1,  0,  0],
+  ["beq x10, x11, .+8",  0x00b50463, "branchIfZero",     0,          10, 11,  0],
+  ["bltu x10, x11, .+8", 0x00b56463, "branchUnlessZero", 0,          10, 11,  0],
+  ["lw x10, -4(x2)",     0xffc12503, "load",             -4,          2,  0, 10],
+  ["sb x11, -33(x2)",    0xfcb10fa3, "store",            -33,         2, 11,  0],
+  ["addi x7, x8, 2047",  0x7ff40393, "compute",          2047,        8,  0,  7],
+  ["sub x3, x4, x5",     0x405201b3, "compute",          0,           4,  5,  3],
+  ["fence",              0x0ff0000f, "compute",          0,           0,  0,  0],
+  ["csrr x10, mhartid",  0xf1402573, "csr",              0,           0,  0, 10],
+  ["ecall",              0x00000073, "ecall",            0,          10, 11, 10],
+  ["ebreak",             0x00100073, "ebreak",           0,          10, 11, 10],
+  ["wfi",                0x10500073, "wfi",              0,           0,  0,  0],
+];
+
+const NOT_RV32I = {
+  "all zeros": 0,
+  "all ones": 0xffffffff,
+  ld: 0x00013503,
+  "slli by 32": 0x02051513,
+  "fadd.s": 0x00b57553,
+  sret: 0x10200073,
+};
+
+const bothDecoders = block(
+  "decoders",
+  () => ({ inputs: { word: Word }, outputs: { control: Control, immediate: Word, ...RegisterUse } }),
+  (m, { word }) => {
+    const full = m.instance("decoder", decoder());
+    full.connect({ word });
+    return { ...full.out, ...predecode(word) };
+  },
+);
+
+export const decoderBench: BlockBench = {
+  summary: "Predecode and decode, on words from the assembler",
+  run(run) {
+    const decoders = run.simulate(bothDecoders());
+    const { out } = decoders;
+    for (const [assembly, word, action, immediate, ...registers] of EXAMPLES) {
+      decoders.set({ word });
+      assert.deepEqual(
+        [assembly, out.control.action, Number(out.immediate), ...[out.rs1, out.rs2, out.rd].map(Number), out.isLoad],
+        [assembly, action, immediate >>> 0, ...registers, action === "load"],
+      );
+      decoders.step();
+    }
+    for (const [name, word] of Object.entries(NOT_RV32I)) {
+      decoders.set({ word });
+      assert.equal(out.control.action, "illegal", `${name} must be illegal`);
+      decoders.step();
+    }
+    return `Decoded ${EXAMPLES.length} instructions and refused ${Object.keys(NOT_RV32I).length} other words`;
+  },
+};

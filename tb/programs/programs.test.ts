@@ -1,0 +1,118 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, readFileSync, readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
+import { readProgram } from "../host/elf.ts";
+import { runProgram } from "../host/run.ts";
+import { GCC } from "./assemble.ts";
+import { bundledProgram } from "./bundled.ts";
+
+/** What QEMU 7.2 prints and returns. The acceptance programs need exactly 32 harts. */
+const ACCEPTANCE = [
+  ["acceptance/collatz", "9051ada1\n", 0],
+  ["acceptance/call-in-branch", "5b2f4de6\n", 0],
+  ["acceptance/dense", "e26b94c0\n", 0],
+  ["acceptance/parked", "", 42],
+];
+const ANY_SIZE = [
+  ["gcd", "sum of gcd(k, 120) for k = 1 to 120 = 900\n", 0],
+  ["arithmetic", "checksum = 1462153349\n", 0],
+  ["accesses", "checksum = 1735776706\n", 0],
+  ["calls", "checksum = 4203896321\n", 0],
+];
+
+async function run(name, config, options = {}) {
+  let printed = "";
+  const output = (_, bytes) => (printed += Buffer.from(bytes));
+  const program = readProgram(bundledProgram(name));
+  const result = await runProgram(program, {
+    config: { ...DEFAULT_CONFIG, ...config },
+    maxCycles: 2e7,
+    output,
+    ...options,
+  });
+  return { ...result, printed };
+}
+
+describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
+  // prettier-ignore
+  describe.each([[32, 1], [8, 4], [4, 8], [1, 32]])("at %i x %i", (warps, lanes) => {
+    test.each(ACCEPTANCE)("%s gives QEMU's answer", async (name, printed, exitCode) => {
+      expect(await run(name, { tracker, warps, lanes })).toMatchObject({ status: "exited", printed, exitCode });
+    });
+  });
+
+  describe.each([
+    { warps: 1, lanes: 1 },
+    { warps: 2, lanes: 2, priority: "pc" },
+    { warps: 1, lanes: 64 },
+    { warps: 2, lanes: 16, priority: "pc" },
+    { warps: 64, lanes: 64 },
+  ])("at $warps x $lanes", (config) => {
+    test.each(ANY_SIZE)("%s gives QEMU's answer", async (name, printed, exitCode) => {
+      expect(await run(name, { tracker, ...config })).toMatchObject({ status: "exited", printed, exitCode });
+    });
+  });
+
+  test("8 warps keep the pipeline full, and lanes reconverge after a call", async () => {
+    const result = await run("acceptance/call-in-branch", { tracker, warps: 8, lanes: 4 });
+    expect(result.warpInstructions / result.cycles).toBeGreaterThan(0.8);
+    expect(result.simdEfficiency).toBeGreaterThan(0.9);
+  });
+
+  test("the interpreter agrees on every count", async () => {
+    const config = { tracker, warps: 2, lanes: 4 };
+    const timeless = (result) => ({ ...result, engine: 0, buildSeconds: 0, simSeconds: 0 });
+    const [kernel, oracle] = await Promise.all(
+      ["wasm", "interpreter"].map((engine) => run("calls", config, { engine, maxCycles: 4000 })),
+    );
+    expect(timeless(kernel)).toEqual(timeless(oracle));
+  });
+});
+
+test.each([1, 7, 8, 13])("%i started harts share the work", async (harts) => {
+  expect(await run("gcd", {}, { harts })).toMatchObject({ harts, exitCode: 0 });
+});
+
+describe.skipIf(lacks(["qemu-system-riscv32"], "checking the programs' answers in QEMU"))("QEMU", () => {
+  test.each([...ACCEPTANCE, ...ANY_SIZE])("gives the recorded answer for %s", (name, printed, exitCode) => {
+    const path = bundledProgram(name);
+    const board = name.endsWith("parked")
+      ? ["-M", "spike", "-bios", path]
+      : ["-M", "virt", "-smp", name.startsWith("acceptance") ? "32" : "1", "-bios", "none", "-kernel", path];
+    const { status, stderr } = spawnSync(
+      "qemu-system-riscv32",
+      [...board, "-nographic", "-nic", "none", "-semihosting"],
+      {
+        encoding: "utf8",
+        timeout: 60_000,
+      },
+    );
+    expect([stderr, status]).toEqual([printed, exitCode]);
+  });
+});
+
+const folder = scratchFolder();
+
+test.skipIf(lacks([GCC], "rebuilding the bundled programs"))(
+  "the sources still build, and to the committed code on the same compiler",
+  () => {
+    const original = dirname(bundledProgram("gcd"));
+    cpSync(original, folder, { recursive: true, filter: (path) => !path.endsWith(".elf") });
+    execFileSync("make", ["-C", folder], { stdio: "pipe" });
+    const elves = (root) =>
+      readdirSync(root, { recursive: true })
+        .filter((name) => name.endsWith(".elf"))
+        .sort();
+    expect(elves(folder)).toEqual(elves(original));
+    const compilerOf = (path) => /GCC: [^\0]*/.exec(readFileSync(path, "latin1"))?.[0];
+    for (const name of elves(original)) {
+      const [committed, rebuilt] = [original, folder].map((root) => join(root, name));
+      if (compilerOf(committed) === compilerOf(rebuilt))
+        expect(readProgram(rebuilt).segments, name).toEqual(readProgram(committed).segments);
+    }
+  },
+);
