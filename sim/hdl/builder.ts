@@ -119,8 +119,8 @@ export class Builder {
     const { scope } = this.state;
     const { inputs, outputs } = buildBlock(design, name, scope, this.claim(name));
     return {
-      out: mapFields(outputs as Signal, ({ node }) => rawNode("wire", node.width, [node], { scope })) as OutputsOf<P>,
-      connect: (drivers) => this.state.drive(inputs as Signal, drivers),
+      out: mapFields(outputs, ({ node }) => rawNode("wire", node.width, [node], { scope })),
+      connect: (drivers) => this.state.drive(inputs, drivers),
     };
   }
 
@@ -207,7 +207,7 @@ export function buildBlock<P extends Ports>(
   );
   const drivers = design.build(new Builder(state), inputs);
   try {
-    state.drive(outputs as Signal, drivers);
+    state.drive(outputs, drivers);
   } catch (error) {
     // The body has returned, so the stack no longer leads to it.
     throw error instanceof HdlError

@@ -75,7 +75,7 @@ describe("the message names the user's line, the signal and the cure", () => {
   test("combinational loop across blocks", () => {
     const message = refusal((m) => {
       const one = m.instance("one", relay()); // @one
-      const two = m.instance("two", relay()); // @two
+      const two = m.instance("other", relay()); // @two
       one.connect({ from: two.out.to.add(1) });
       two.connect({ from: one.out.to });
     });
@@ -83,9 +83,9 @@ describe("the message names the user's line, the signal and the cure", () => {
       "@: combinational loop:",
       "  top.one.inside (@) feeds",
       "  top.one.to (@) feeds",
-      "  top.two.from (@two) feeds",
-      "  top.two.inside (@) feeds",
-      "  top.two.to (@) feeds",
+      "  top.other.from (@two) feeds",
+      "  top.other.inside (@) feeds",
+      "  top.other.to (@) feeds",
       "  top.one.from (@one) feeds",
       "  top.one.inside again.",
       "Put a register on this path.",

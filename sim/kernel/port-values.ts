@@ -5,15 +5,7 @@ import { HdlError } from "../hdl/errors.ts";
 import { LaneVector } from "../hdl/lanes.ts";
 import type { Node } from "../hdl/netlist.ts";
 import { describe, isLiteral, literalBits, type Literal } from "../hdl/nodes.ts";
-import {
-  Bool,
-  type BitsType,
-  type LanesType,
-  type RecordSignal,
-  type RecordType,
-  type Signal,
-  type Type,
-} from "../hdl/types.ts";
+import { Bool, type BitsType, type LanesType, type RecordType, type Signal, type Type } from "../hdl/types.ts";
 
 /** Booleans for `Bool`, bigints for other bits, member names for enums, arrays for lanes. */
 export type ValueOf<T> =
@@ -45,7 +37,7 @@ export function readValue(type: Type, signal: Signal, read: (node: Node) => read
     const { element } = type as LanesType;
     return Array.from({ length: signal.count }, (_, index) => readValue(element, signal.each, readOnce, index));
   }
-  const fields = Object.entries(signal as RecordSignal);
+  const fields = Object.entries(signal);
   return Object.fromEntries(
     fields.map(([name, field]) => [name, readValue((type as RecordType)[name], field, read, lane)]),
   );
@@ -71,7 +63,7 @@ export function writeSetting(
     if (typeof setting !== "object" || setting === null) throw new HdlError(`expected a record of ${names}.`);
     for (const [name, field] of Object.entries(setting)) {
       if (!Object.hasOwn(signal, name)) throw new HdlError(`there is no input ${name}. Choose from ${names}.`);
-      writeSetting((signal as RecordSignal)[name], field, write, lane);
+      writeSetting(signal[name], field, write, lane);
     }
   }
 }

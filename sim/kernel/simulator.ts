@@ -81,7 +81,7 @@ export class Simulator<P extends Ports> {
   /** Changes some inputs. They keep their values until set again. */
   set(inputs: SettingOf<P["inputs"]>): void {
     const changed = new Map<Node, bigint[]>();
-    writeSetting(this.circuit.inputs as RecordSignal, inputs, (node, lane, value) => {
+    writeSetting(this.circuit.inputs, inputs, (node, lane, value) => {
       const values = this.inputValues.get(node) ?? new Array<bigint>(Math.max(node.lanes, 1)).fill(0n);
       values[lane] = value;
       this.inputValues.set(node, values);

@@ -9,7 +9,7 @@ import { lacks, scratchFolder } from "../testing/tools.ts";
 import { openWaves } from "./waves.ts";
 
 const folder = scratchFolder();
-const Parity = Enum("even", "odd");
+const Parity = Enum("even", "odd", "unknown");
 
 const ticker = block(
   "ticker",
