@@ -34,6 +34,10 @@ export type ProbeWords = readonly (readonly number[])[];
 /** Takes the place of a word number in the record that ends a cycle. */
 export const END_OF_CYCLE = 0xffffffff;
 
+/** The reasons for which a clock loop stops early, as bits of a word. */
+export const ASSERTION_FAILED = 1;
+export const PAUSED = 2;
+
 /** What surrounds the design in a simulation. */
 export interface Harness {
   readonly memory?: MemoryPorts;
@@ -62,6 +66,7 @@ export interface Engine {
   run(request: RunRequest): number;
   /** Traces the present cycle without ending it. */
   sample(): void;
+  /** Makes a clock edge with reset held. */
   reset(): void;
   /** The registers, RAMs and memory read data, leaving out the blocks that `ignore` picks. */
   snapshot(ignore: (scope: Scope) => boolean): Uint8Array;
@@ -71,4 +76,13 @@ export interface Engine {
 export function probeShape({ node }: Probe): { values: number; width: number } {
   if (node.lanes > 0 && node.width === 1) return { values: 1, width: node.lanes };
   return { values: Math.max(node.lanes, 1), width: node.width };
+}
+
+/** Gives the probes' values trace words one after another. */
+export function numberProbeWords(probes: readonly Probe[]): ProbeWords[] {
+  let next = 0;
+  return probes.map((probe) => {
+    const { values, width } = probeShape(probe);
+    return Array.from({ length: values }, () => Array.from({ length: Math.ceil(width / 32) }, () => next++));
+  });
 }

@@ -1,15 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Lanes, UInt, block, elaborate, mux, zip } from "../hdl/index.ts";
+import { UInt, block, elaborate, mux } from "../hdl/index.ts";
 import { Random } from "../random.ts";
-import { EDGE_WIDTHS, OPERATORS, randomDesign } from "../testing/random-design.ts";
+import { operatorDesign, randomSetting } from "../testing/operator-design.ts";
+import { EDGE_WIDTHS, randomDesign } from "../testing/random-design.ts";
 import { Simulator } from "./simulator.ts";
-
-function randomSetting(type, random) {
-  if (!("count" in type)) return random.bits(type.width);
-  const shared = random.chance(0.3) ? random.bits(type.element.width) : undefined;
-  return Array.from({ length: type.count }, () => shared ?? random.bits(type.element.width));
-}
 
 /** Inputs often hold still, so that a group which wrongly sleeps or stays stale is noticed. */
 function expectAgreement(design, random, cycles, changeRate) {
@@ -36,32 +31,7 @@ describe.each(EDGE_WIDTHS)("every operator at width %i", (width) => {
     [6, 9],
     [6, width],
   ])("with %i lanes and amounts of %i bits", (lanes, amountWidth) => {
-    const typeOf = (bits) => (lanes > 0 ? Lanes(lanes, UInt(bits)) : UInt(bits));
-    const applyAll = ({ a, b, c }) => {
-      const random = new Random(width);
-      return Object.fromEntries(Object.entries(OPERATORS).map(([name, operate]) => [name, operate(a, b, c, random)]));
-    };
-    const inputs = { a: typeOf(width), b: typeOf(width), c: typeOf(amountWidth) };
-    const results = {};
-    const sizer = block(
-      "sizer",
-      () => ({ inputs: { a: UInt(width), b: UInt(width), c: UInt(amountWidth) }, outputs: {} }),
-      (m, operands) => {
-        for (const [name, result] of Object.entries(applyAll(operands))) results[name] = UInt(result.width);
-        return {};
-      },
-    );
-    elaborate(sizer());
-    const result = lanes > 0 ? Lanes(lanes, results) : results;
-    const design = block(
-      "operators",
-      () => ({ inputs, outputs: { now: result, later: result } }),
-      (m, operands) => {
-        const now = lanes > 0 ? zip(operands).map(applyAll) : applyAll(operands);
-        return { now, later: m.delay("held", now) };
-      },
-    );
-    expectAgreement(design(), new Random(width + lanes), lanes > 0 ? 30 : 120, 1);
+    expectAgreement(operatorDesign(width, lanes, amountWidth), new Random(width + lanes), lanes > 0 ? 30 : 120, 1);
   });
 });
 

@@ -1,5 +1,5 @@
 import type { Counter, Netlist, Node, Ram, Scope } from "../hdl/netlist.ts";
-import { END_OF_CYCLE, probeShape } from "./engine.ts";
+import { END_OF_CYCLE, numberProbeWords } from "./engine.ts";
 import type { Engine, Harness, MemoryReadPort, MemoryWritePort, Probe, ProbeWords, RunRequest } from "./engine.ts";
 import { MainMemory } from "./main-memory.ts";
 import { applyOperator, packBits } from "./operators.ts";
@@ -24,13 +24,8 @@ export class Interpreter implements Engine {
   ) {
     this.memory = new MainMemory(harness.memory?.limit ?? 0);
     for (const { node } of netlist.rams.flatMap((ram) => ram.fields)) this.contents.set(node, new Map());
-    this.probeWords = harness.probes.map((probe) => {
-      const { values, width } = probeShape(probe);
-      return Array.from({ length: values }, () =>
-        Array.from({ length: Math.ceil(width / 32) }, () => this.tracedWords.push(0) - 1),
-      );
-    });
-    this.reset();
+    this.probeWords = numberProbeWords(harness.probes);
+    this.takeResetValues();
   }
 
   write(input: Node, values: Value): void {
@@ -66,7 +61,7 @@ export class Interpreter implements Engine {
       this.probeValues(probe).forEach((value, lane) => {
         this.probeWords[index][lane].forEach((word, position) => {
           const bits = Number(BigInt.asUintN(32, value >> BigInt(32 * position)));
-          if (bits !== this.tracedWords[word]) records.push(word, bits);
+          if (bits !== (this.tracedWords[word] ?? 0)) records.push(word, bits);
           this.tracedWords[word] = bits;
         });
       });
@@ -75,6 +70,12 @@ export class Interpreter implements Engine {
   }
 
   reset(): void {
+    this.settle();
+    this.clockEdge();
+    this.takeResetValues();
+  }
+
+  private takeResetValues(): void {
     for (const { node, reset } of this.netlist.registers) {
       if (reset !== undefined)
         this.write(

@@ -65,14 +65,17 @@ export class MainMemory {
     this.write(address, Uint8Array.of(word, word >>> 8, word >>> 16, word >>> 24));
   }
 
+  hasRoomAt(address: number): boolean {
+    return this.view.getUint32(this.entryOf(address), true) !== 0;
+  }
+
   /** Gives the page of `address` room of its own. */
   allocate(address: number): void {
-    const entry = this.entryOf(address);
-    if (this.view.getUint32(entry, true) !== 0) return;
+    if (this.hasRoomAt(address)) return;
     if ((this.pagesInUse + 1) * PAGE_BYTES > this.limit) throw new MemoryLimitError(this.limit, address >>> 0);
     this.wasm.grow(1);
     this.cachedView = new DataView(this.wasm.buffer);
-    this.view.setUint32(entry, (this.firstPage + this.pagesInUse++) * PAGE_BYTES, true);
+    this.view.setUint32(this.entryOf(address), (this.firstPage + this.pagesInUse++) * PAGE_BYTES, true);
   }
 
   /** A copy of the pages in use, to tell later whether any changed. */

@@ -68,7 +68,7 @@ describe.each(["wasm", "interpreter"])("on the %s engine", (engine) => {
     });
     expect(states).toEqual(["idle", "busy", "busy", "done", "idle"]);
     simulator.reset();
-    expect({ ...simulator.out }).toEqual({ state: "done", age: 5n });
+    expect({ ...simulator.out }).toEqual({ state: "done", age: 6n });
   });
 
   test("registers swap at one edge", () => {

@@ -2,13 +2,14 @@ import type { Ports } from "../hdl/block.ts";
 import type { Circuit } from "../hdl/elaborate.ts";
 import { qualifiedName, type Assertion, type Node, type Scope } from "../hdl/netlist.ts";
 import type { RecordSignal } from "../hdl/types.ts";
+import { VerilatorEngine } from "../verilog/verilator/engine.ts";
 import type { Engine, Harness, MemoryPorts, Probe, ProbeWords } from "./engine.ts";
 import { Interpreter } from "./interpreter.ts";
 import type { MainMemory } from "./main-memory.ts";
 import { readValue, writeSetting, type SettingOf, type ValueOf } from "./port-values.ts";
 import { WasmEngine } from "./wasm-engine.ts";
 
-const ENGINES = { wasm: WasmEngine, interpreter: Interpreter };
+const ENGINES = { wasm: WasmEngine, interpreter: Interpreter, verilator: VerilatorEngine };
 export type EngineName = keyof typeof ENGINES;
 export const ENGINE_NAMES = Object.keys(ENGINES) as EngineName[];
 
@@ -100,9 +101,11 @@ export class Simulator<P extends Ports> {
     return !this.advance(cycles, true);
   }
 
-  /** Gives the registers that have a reset value that value, and clears the counters. It takes no cycle. */
+  /** Makes a clock edge with reset held. State that has no reset value moves on as usual; counters are cleared. */
   reset(): void {
+    if (this.isTraced()) this.engine.sample();
     this.engine.reset();
+    this.edges++;
   }
 
   /** The counters by their dotted names. */

@@ -1,8 +1,8 @@
 import type { Counter, Netlist, Node, Scope } from "../hdl/netlist.ts";
 import { compile, type Kernel } from "./compile/compile.ts";
-import { ASSERTION_FAILED, PAUSED } from "./compile/runtime.ts";
 import type { Storage } from "./compile/storage.ts";
-import { probeShape, type Engine, type Harness, type ProbeWords, type RunRequest } from "./engine.ts";
+import { ASSERTION_FAILED, PAUSED, probeShape } from "./engine.ts";
+import type { Engine, Harness, ProbeWords, RunRequest } from "./engine.ts";
 import { MainMemory } from "./main-memory.ts";
 import { packBits } from "./operators.ts";
 
@@ -41,7 +41,7 @@ export class WasmEngine implements Engine {
         wordAddresses(probes[index], lane, width).map((address) => (address - traceArea.values) / 4),
       );
     });
-    this.reset();
+    this.takeResetValues();
   }
 
   write(node: Node, values: readonly bigint[]): void {
@@ -94,6 +94,12 @@ export class WasmEngine implements Engine {
   }
 
   reset(): void {
+    this.exports.run(1, 0, 0);
+    this.isObserved = false;
+    this.takeResetValues();
+  }
+
+  private takeResetValues(): void {
     const { dirtyFlags, counters } = this.kernel;
     for (const { node, reset } of this.netlist.registers) {
       if (reset !== undefined) this.write(node, new Array<bigint>(Math.max(node.lanes, 1)).fill(reset));

@@ -1,5 +1,6 @@
 /** For tests that need a program from outside npm, or a place to write. */
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { afterAll } from "vitest";
@@ -19,4 +20,24 @@ export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), "cordee-"));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** What Verilator's linter, Icarus and Yosys have to say about some Verilog. It should be nothing. */
+export function verilogComplaints(folder: string, verilog: string): string {
+  writeFileSync(join(folder, "checked.v"), verilog);
+  const commands = [
+    ["verilator", "--lint-only", "-Wall", "checked.v"],
+    ["iverilog", "-g2005", "-Wall", "-t", "null", "checked.v"],
+    // A RAM with one entry in use is rightly made a register.
+    [
+      "yosys",
+      "-q",
+      "-w",
+      "Replacing memory",
+      "-p",
+      "read_verilog checked.v; hierarchy -check -auto-top; proc; check -assert",
+    ],
+  ];
+  const results = commands.map(([tool, ...args]) => spawnSync(tool, args, { cwd: folder, encoding: "utf8" }));
+  return results.map(({ status, stderr }) => (status === 0 ? stderr : `failed: ${stderr}`)).join("");
 }

@@ -3,7 +3,7 @@ import picomatch from "picomatch";
 import { scopePath, type Field, type Netlist, type Ram } from "../hdl/netlist.ts";
 import { probeShape, type Probe } from "../kernel/engine.ts";
 import { UsageError, suggestion } from "../usage-error.ts";
-import { PlainPaths } from "./names.ts";
+import { PlainPaths } from "../plain-names.ts";
 
 /** The contents of a RAM with more values in a field are dumped only on request. */
 export const MAX_DEFAULT_RAM_VALUES = 512;

@@ -1,6 +1,6 @@
 /** What a dump's save file opens on. */
 import type { Netlist } from "../hdl/netlist.ts";
-import { plainName } from "./names.ts";
+import { plainName } from "../plain-names.ts";
 import type { Radix, Trace, TraceGroup, Translation } from "./save-file.ts";
 import { VIEW_SCOPE, dottedName, type Variable } from "./variables.ts";
 

@@ -37,6 +37,8 @@ async function run(name, config, options = {}) {
   return { ...result, printed };
 }
 
+const lacksVerilator = lacks(["verilator", "g++", "make"], "running the programs in Verilator");
+
 describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
   // prettier-ignore
   describe.each([[32, 1], [8, 4], [4, 8], [1, 32]])("at %i x %i", (warps, lanes) => {
@@ -63,9 +65,18 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
     expect(result.simdEfficiency).toBeGreaterThan(0.9);
   });
 
+  const timeless = (result) => ({ ...result, engine: 0, buildSeconds: 0, simSeconds: 0 });
+
+  describe.skipIf(lacksVerilator)("Verilator agrees on the output and on every count", () => {
+    test.each([...ACCEPTANCE, ...ANY_SIZE])("of %s", async (name, printed) => {
+      const config = { tracker, warps: 4, lanes: 8 };
+      const [kernel, peer] = [await run(name, config), await run(name, config, { engine: "verilator" })];
+      expect(timeless(peer)).toEqual({ ...timeless(kernel), printed });
+    });
+  });
+
   test("the interpreter agrees on every count", async () => {
     const config = { tracker, warps: 2, lanes: 4 };
-    const timeless = (result) => ({ ...result, engine: 0, buildSeconds: 0, simSeconds: 0 });
     const [kernel, oracle] = await Promise.all(
       ["wasm", "interpreter"].map((engine) => run("calls", config, { engine, maxCycles: 4000 })),
     );

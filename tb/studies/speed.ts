@@ -11,7 +11,7 @@ import { bundledProgram } from "../programs/bundled.ts";
 import { grouped, table } from "../report/summary.ts";
 
 /** Each sample is this many cycles of one long run. */
-const SAMPLE_CYCLES: Record<EngineName, number> = { wasm: 100_000, interpreter: 300 };
+const SAMPLE_CYCLES: Record<EngineName, number> = { wasm: 100_000, verilator: 50_000, interpreter: 300 };
 
 function cyclesPerSecond(config: Config, engine: EngineName): number {
   const harts = config.warps * config.lanes;

@@ -7,10 +7,6 @@ import { VECTOR_BYTES, type Layout } from "./storage.ts";
 /** The functions that a kernel imports, in the order of their numbers. */
 export const IMPORTS = ["allocatePage", "drainTrace"] as const;
 
-/** The bits of the stop word. */
-export const ASSERTION_FAILED = 1;
-export const PAUSED = 2;
-
 const RECORD_BYTES = 8;
 const DRAIN_AT_BYTES = 1 << 18;
 

@@ -1,0 +1,172 @@
+/**
+ * Covers the gates with 4-input LUTs, by priority cuts. A cut of a gate is a set of at most four earlier gates from
+ * which it can be computed. Each gate keeps its few cheapest cuts by area flow, in which a LUT's cost is shared among
+ * its users; the choice among these is then refined by counting the LUTs that each would really add.
+ */
+import { Kind, gateOf, type Gates, type Word } from "./gates.ts";
+
+export const LUT_INPUTS = 4;
+const CUTS_KEPT = 6;
+const FLOW_ROUNDS = 2;
+const EXACT_ROUNDS = 2;
+/** Keeps the exact count local, and the stack shallow. */
+const MAX_EXACT_DEPTH = 200;
+
+/** A cut's gates stand in falling order, and are padded with zeros. */
+type Cut = number;
+
+export class LutMapper {
+  /** How many LUTs and cells use each gate's value. A logic gate that has a user is a LUT. */
+  readonly users: Int32Array;
+  private readonly leaves: Int32Array;
+  private readonly cutCounts: Uint8Array;
+  private readonly chosen: Int32Array;
+  private readonly flows: Float32Array;
+  private readonly sharers: Float32Array;
+  private readonly costs = new Float32Array(CUTS_KEPT);
+  /** Two cuts for work in progress. */
+  private readonly scratch: Cut;
+
+  /** The bits in `wanted` must be the outputs of LUTs. */
+  constructor(
+    private readonly gates: Gates,
+    private readonly wanted: Word,
+  ) {
+    const { count } = gates;
+    this.scratch = count * (CUTS_KEPT + 1);
+    this.leaves = new Int32Array(LUT_INPUTS * (this.scratch + 2));
+    this.cutCounts = new Uint8Array(count);
+    this.chosen = new Int32Array(count);
+    this.flows = new Float32Array(count);
+    this.users = new Int32Array(count);
+    this.sharers = new Float32Array(count);
+    for (const bit of wanted) this.sharers[gateOf(bit)]++;
+    for (let gate = 1; gate < count; gate++) {
+      for (let input = 0; this.isLogic(gate) && input < 3; input++) this.sharers[gateOf(gates.input(gate, input))]++;
+    }
+
+    for (let round = 0; round < FLOW_ROUNDS; round++) {
+      for (let gate = 0; gate < count; gate++) this.findCuts(gate);
+      this.countUsers();
+      this.sharers.forEach((guess, gate) => (this.sharers[gate] = (guess + 2 * this.users[gate]) / 3));
+    }
+    for (let round = 0; round < EXACT_ROUNDS; round++) {
+      for (let gate = 1; gate < count; gate++) if (this.isLogic(gate)) this.chooseExactly(gate);
+    }
+    this.countUsers();
+  }
+
+  isLogic(gate: number): boolean {
+    const kind = this.gates.kindOf(gate);
+    return kind === Kind.and || kind === Kind.xor || kind === Kind.mux;
+  }
+
+  /** The gates that feed the LUT at `gate`, padded with zeros. */
+  inputsOf(gate: number): Int32Array {
+    return this.leaves.subarray(LUT_INPUTS * this.chosen[gate], LUT_INPUTS * (this.chosen[gate] + 1));
+  }
+
+  /** A gate's first cut is the gate itself. */
+  private firstCut(gate: number): Cut {
+    return gate * (CUTS_KEPT + 1);
+  }
+
+  private findCuts(gate: number): void {
+    const { gates, cutCounts, scratch } = this;
+    this.leaves[LUT_INPUTS * this.firstCut(gate)] = gate;
+    cutCounts[gate] = 1;
+    if (!this.isLogic(gate)) return;
+    const a = gateOf(gates.input(gate, 0));
+    const b = gateOf(gates.input(gate, 1));
+    const c = gateOf(gates.input(gate, 2));
+    for (let i = 0; i < cutCounts[a]; i++) {
+      for (let j = 0; j < cutCounts[b]; j++) {
+        if (!this.merge(this.firstCut(a) + i, this.firstCut(b) + j, scratch)) continue;
+        for (let k = 0; k < cutCounts[c]; k++) {
+          if (this.merge(scratch, this.firstCut(c) + k, scratch + 1)) this.offer(gate, scratch + 1);
+        }
+      }
+    }
+    this.chosen[gate] = this.firstCut(gate) + 1;
+    this.flows[gate] = this.costs[0] / Math.max(1, this.sharers[gate]);
+  }
+
+  /** False if the union has too many gates. */
+  private merge(a: Cut, b: Cut, union: Cut): boolean {
+    const { leaves } = this;
+    let i = 0;
+    let j = 0;
+    for (let filled = 0; ; filled++) {
+      const x = i < LUT_INPUTS ? leaves[LUT_INPUTS * a + i] : 0;
+      const y = j < LUT_INPUTS ? leaves[LUT_INPUTS * b + j] : 0;
+      if (filled === LUT_INPUTS) return x === 0 && y === 0;
+      leaves[LUT_INPUTS * union + filled] = x > y ? x : y;
+      if (x >= y) i++;
+      if (y >= x) j++;
+    }
+  }
+
+  /** Keeps a gate's cuts sorted by cost. Of two that cost the same, the smaller leaves more room to its users. */
+  private offer(gate: number, cut: Cut): void {
+    const { leaves, costs, flows } = this;
+    const at = LUT_INPUTS * cut;
+    let cost = 1;
+    for (let leaf = at; leaf < at + LUT_INPUTS && leaves[leaf] !== 0; leaf++) cost += flows[leaves[leaf]] + 1e-3;
+    cost = Math.fround(cost);
+    const first = LUT_INPUTS * (this.firstCut(gate) + 1);
+    const count = this.cutCounts[gate] - 1;
+    let place = 0;
+    for (; place < count && costs[place] <= cost; place++) {
+      let same = 0;
+      while (same < LUT_INPUTS && leaves[first + LUT_INPUTS * place + same] === leaves[at + same]) same++;
+      if (same === LUT_INPUTS) return;
+    }
+    if (place === CUTS_KEPT) return;
+    const last = Math.min(count, CUTS_KEPT - 1);
+    for (let moved = last; moved > place; moved--) costs[moved] = costs[moved - 1];
+    for (let leaf = first + LUT_INPUTS * last - 1; leaf >= first + LUT_INPUTS * place; leaf--) {
+      leaves[leaf + LUT_INPUTS] = leaves[leaf];
+    }
+    for (let leaf = 0; leaf < LUT_INPUTS; leaf++) leaves[first + LUT_INPUTS * place + leaf] = leaves[at + leaf];
+    costs[place] = cost;
+    this.cutCounts[gate] = last + 2;
+  }
+
+  private countUsers(): void {
+    const { users, leaves, chosen } = this;
+    users.fill(0);
+    for (const bit of this.wanted) users[gateOf(bit)]++;
+    for (let gate = users.length - 1; gate > 0; gate--) {
+      if (users[gate] === 0 || !this.isLogic(gate)) continue;
+      for (let leaf = 0; leaf < LUT_INPUTS; leaf++) users[leaves[LUT_INPUTS * chosen[gate] + leaf]]++;
+    }
+  }
+
+  private chooseExactly(gate: number): void {
+    const isUsed = this.users[gate] > 0;
+    if (isUsed) this.use(this.chosen[gate], -1, 0);
+    let least = Infinity;
+    for (let cut = this.firstCut(gate) + 1; cut < this.firstCut(gate) + this.cutCounts[gate]; cut++) {
+      const added = this.use(cut, 1, 0);
+      this.use(cut, -1, 0);
+      if (added >= least) continue;
+      least = added;
+      this.chosen[gate] = cut;
+    }
+    if (isUsed) this.use(this.chosen[gate], 1, 0);
+  }
+
+  /** Adds or removes a user of a cut's gates. Returns how many LUTs come or go with it. */
+  private use(cut: Cut, change: 1 | -1, depth: number): number {
+    const { users, leaves } = this;
+    let luts = 1;
+    for (let leaf = LUT_INPUTS * cut; leaf < LUT_INPUTS * (cut + 1) && leaves[leaf] !== 0; leaf++) {
+      const gate = leaves[leaf];
+      users[gate] += change;
+      const turns = users[gate] === (change === 1 ? 1 : 0);
+      if (turns && depth < MAX_EXACT_DEPTH && this.isLogic(gate))
+        luts += this.use(this.chosen[gate], change, depth + 1);
+    }
+    return luts;
+  }
+}

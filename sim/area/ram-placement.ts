@@ -1,0 +1,53 @@
+/** Decides which RAMs go into block RAM, and which into flip-flops. */
+import picomatch from "picomatch";
+import { scopePath, type Netlist, type Ram } from "../hdl/netlist.ts";
+import { laneMemories, totalWidth } from "../hdl/storage-forms.ts";
+import type { RamStyle } from "../verilog/rams.ts";
+import type { Device } from "./devices.ts";
+
+/** The one rule: a RAM goes into block RAM if it fills at least this many bits of each block that it would take. */
+export const MIN_BITS_PER_BLOCK = 64;
+
+/** Globs over the RAMs' dotted names. They overrule the rule; a RAM that both match goes into flip-flops. */
+export type ForcedStyles = Partial<Record<RamStyle, readonly string[]>>;
+
+export interface Placement {
+  /** Dotted, from below the top block. */
+  readonly name: string;
+  readonly depth: number;
+  readonly width: number;
+  readonly style: RamStyle;
+  readonly forced: boolean;
+  /** The shape in which its blocks are used, or would be. */
+  readonly blockShape: Device["ramShapes"][number];
+}
+
+/** A glob may match any run of names, as for signals in waves. */
+export function matchesRam(glob: string, name: string): boolean {
+  return picomatch(`*.${glob}.*`, { bash: true, dot: true })(`_.${name}._`);
+}
+
+export function placeRams({ scopes }: Netlist, { ramShapes }: Device, forcing: ForcedStyles = {}): Map<Ram, Placement> {
+  const place = (ram: Ram, name: string): Placement => {
+    const { depth } = ram;
+    const width = ram.fields.reduce((sum, { node }) => sum + totalWidth(node), 0);
+    const memoryWidth = width / Math.max(laneMemories(ram), 1);
+    const blocksIn = ([rows, bits]: Placement["blockShape"]): number =>
+      Math.ceil(depth / rows) * Math.ceil(memoryWidth / bits);
+    // Of shapes that tie, the widest that is deep enough needs no multiplexer behind it.
+    const blockShape = ramShapes.reduce((best, shape) =>
+      blocksIn(shape) < blocksIn(best) || (blocksIn(shape) === blocksIn(best) && best[0] < depth) ? shape : best,
+    );
+    const styles = ["flip-flops", "block"] as const;
+    const forced = styles.find((style) => forcing[style]?.some((glob) => matchesRam(glob, name)));
+    const byRule = depth * memoryWidth >= MIN_BITS_PER_BLOCK * blocksIn(blockShape) ? "block" : "flip-flops";
+    // One entry has no address, and is a register whatever is asked.
+    const style = depth === 1 ? "flip-flops" : (forced ?? byRule);
+    return { name, depth, width, style, forced: style === forced, blockShape };
+  };
+  return new Map(
+    scopes.flatMap((scope) =>
+      scope.rams.map((ram) => [ram, place(ram, [...scopePath(scope).slice(1), ram.name].join("."))] as const),
+    ),
+  );
+}

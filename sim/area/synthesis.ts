@@ -1,0 +1,103 @@
+/** Real synthesis, to hold the estimate against. */
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Netlist } from "../hdl/netlist.ts";
+import { UsageError } from "../usage-error.ts";
+import { toVerilog } from "../verilog/export.ts";
+import { DEVICES, type DeviceName } from "./devices.ts";
+import type { AreaOptions } from "./estimate.ts";
+import { placeRams } from "./ram-placement.ts";
+import type { Cost } from "./tally.ts";
+
+export interface Synthesised extends Pick<Cost, "luts" | "ffs" | "ramBlocks" | "dsps"> {
+  readonly tool: string;
+}
+
+/** Runs a Yosys script on design.v. Returns the file that it writes. */
+type Yosys = (script: string, verilog: string, result: string) => Promise<string>;
+
+interface Flow {
+  readonly yosys: Yosys;
+  readonly command: string;
+  readonly cells: Record<Exclude<keyof Synthesised, "tool">, RegExp>;
+}
+
+const FLOWS: Record<DeviceName, Flow> = {
+  ice40: {
+    yosys: packagedYosys,
+    command: "synth_ice40 -dsp",
+    cells: { luts: /^SB_LUT4/, ffs: /^SB_DFF/, ramBlocks: /^SB_RAM/, dsps: /^SB_MAC/ },
+  },
+  // The package from npm lacks a file that this flow needs.
+  cyclone4: {
+    yosys: installedYosys,
+    command: "synth_intel -family cycloneive",
+    cells: { luts: /lcell_comb/, ffs: /^dffeas/, ramBlocks: /^altsyncram/, dsps: /mac_mult/ },
+  },
+};
+
+export async function synthesise(netlist: Netlist, options: AreaOptions): Promise<Synthesised> {
+  const { command, cells } = FLOWS[options.device];
+  const { creator, design } = JSON.parse(await runFlow(netlist, options, "tee -q -o result.json stat -json")) as {
+    creator: string;
+    design: { num_cells_by_type: Record<string, number> };
+  };
+  const count = (pattern: RegExp): number =>
+    Object.entries(design.num_cells_by_type).reduce((sum, [type, many]) => sum + (pattern.test(type) ? many : 0), 0);
+  return {
+    tool: `${creator.replace(/ \(.*/, "")}, ${command}`,
+    luts: count(cells.luts),
+    ffs: count(cells.ffs),
+    ramBlocks: count(cells.ramBlocks),
+    dsps: count(cells.dsps),
+  };
+}
+
+/** Synthesises the design with its RAMs where the estimate has them. `ending` must write result.json, which is returned. */
+export function runFlow(netlist: Netlist, { device, force }: AreaOptions, ending: string): Promise<string> {
+  const placements = placeRams(netlist, DEVICES[device], force);
+  const { text, top } = toVerilog(netlist, { ramStyle: (ram) => placements.get(ram)?.style });
+  const { yosys, command } = FLOWS[device];
+  return yosys(`read_verilog design.v; ${command} -top ${top.name}; ${ending}`, text, "result.json");
+}
+
+async function packagedYosys(script: string, verilog: string, result: string): Promise<string> {
+  const { runYosys } = await import("@yowasp/yosys");
+  let log = "";
+  const note = (bytes: Uint8Array | null): void => void (log += Buffer.from(bytes ?? []).toString());
+  try {
+    const files = await runYosys(["-q", "-p", script], { "design.v": verilog }, { stdout: note, stderr: note });
+    return files?.[result] as string;
+  } catch (error) {
+    throw failure(`${log}\n${(error as Error).message}`);
+  }
+}
+
+async function installedYosys(script: string, verilog: string, result: string): Promise<string> {
+  const folder = mkdtempSync(join(tmpdir(), "cordee-yosys-"));
+  try {
+    writeFileSync(join(folder, "design.v"), verilog);
+    const yosys = spawn("yosys", ["-q", "-p", script], { cwd: folder, stdio: ["ignore", "ignore", "pipe"] });
+    let log = "";
+    yosys.stderr.on("data", (bytes: Buffer) => (log += bytes.toString()));
+    const [status] = (await once(yosys, "close").catch(() => {
+      throw new UsageError(
+        "synthesis for cyclone4 needs yosys, which was not found. Install it, or use --device ice40.",
+      );
+    })) as [number | null];
+    if (status !== 0) throw failure(log);
+    return readFileSync(join(folder, result), "utf8");
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function failure(log: string): UsageError {
+  const lastLines = log.trim().split("\n").slice(-4).join("\n");
+  return new UsageError(
+    `Yosys failed. A large design may be too much for its memory: try fewer --lanes.\n${lastLines}`,
+  );
+}

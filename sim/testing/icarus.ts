@@ -1,0 +1,88 @@
+/** For tests: replays on the exported Verilog, in Icarus, what a simulation saw at a design's ports. */
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Net, Netlist } from "../hdl/netlist.ts";
+import { totalWidth } from "../hdl/storage-forms.ts";
+import { END_OF_CYCLE, probeShape, type ProbeWords } from "../kernel/engine.ts";
+import type { Tracer } from "../kernel/simulator.ts";
+import { toVerilog } from "../verilog/export.ts";
+
+/** Give it to a `Simulator` as its tracer. */
+export class PortRecorder implements Tracer {
+  readonly from = 0;
+  readonly to = Infinity;
+  readonly probes: Net[];
+  /** The cycles in which reset was held. */
+  readonly resets = new Set<number>();
+  /** For each cycle, the value of each port. */
+  private readonly cycles: bigint[][] = [];
+  private readonly words: number[] = [];
+  private layout: readonly ProbeWords[] = [];
+
+  constructor(private readonly netlist: Netlist) {
+    this.probes = netlist.top.nets.filter(({ kind, node }) => ["input", "output"].includes(kind) && node.width > 0);
+  }
+
+  begin(layout: readonly ProbeWords[]): void {
+    this.layout = layout;
+  }
+
+  onTrace(records: Uint32Array): void {
+    for (let at = 0; at < records.length; at += 2) {
+      if (records[at] === END_OF_CYCLE) this.cycles.push(this.probes.map((_, port) => this.valueOf(port)));
+      else this.words[records[at]] = records[at + 1];
+    }
+  }
+
+  /** Returns a line for each output that differs in some cycle, then one with the number of cycles compared. */
+  replayInIcarus(folder: string): string[] {
+    const { text, top } = toVerilog(this.netlist);
+    const ports = this.probes.map(({ kind, node }, index) => ({
+      isInput: kind === "input",
+      name: top.signals.get(node) ?? "",
+      range: `[${totalWidth(node) - 1}:0]`,
+      own: `port${index}`,
+    }));
+    const connections = [
+      ...(top.isClocked ? [".clk(clk)", ".reset(reset)"] : []),
+      ...ports.map(({ name, own }) => `.${name}(${own})`),
+    ];
+    const compare = ({ name, own }: (typeof ports)[number]): string =>
+      `if (${own} !== ${own}s[cycle]) $display("cycle %0d: ${name} is %h, not %h", cycle, ${own}, ${own}s[cycle]);`;
+    const bench = `module replay$;
+      reg clk = 0, reset = 0;
+      integer cycle;
+      ${ports.map(({ isInput, range, own }) => `${isInput ? "reg" : "wire"} ${range} ${own};`).join("\n")}
+      ${ports.map(({ range, own }) => `reg ${range} ${own}s [0:${this.cycles.length - 1}];`).join("\n")}
+      ${top.name} dut (${connections.join(", ")});
+      initial begin
+        ${ports.map(({ own }) => `$readmemh("${own}.hex", ${own}s);`).join("\n")}
+        for (cycle = 0; cycle < ${this.cycles.length}; cycle = cycle + 1) begin
+          reset = ${["0", ...[...this.resets].map((cycle) => `cycle == ${cycle}`)].join(" || ")};
+          ${ports.map(({ isInput, own }) => (isInput ? `${own} = ${own}s[cycle];` : "")).join("\n")}
+          #1 ${ports.map((port) => (port.isInput ? "" : compare(port))).join("\n")}
+          clk = 1;
+          #1 clk = 0;
+        end
+        $display("compared %0d cycles", cycle);
+      end
+    endmodule`;
+    ports.forEach(({ own }, port) => {
+      writeFileSync(join(folder, `${own}.hex`), this.cycles.map((values) => values[port].toString(16)).join("\n"));
+    });
+    writeFileSync(join(folder, "design.v"), text);
+    writeFileSync(join(folder, "replay.v"), bench);
+    execFileSync("iverilog", ["-g2005", "-o", "replay.vvp", "design.v", "replay.v"], { cwd: folder });
+    return execFileSync("vvp", ["-n", "replay.vvp"], { cwd: folder, encoding: "utf8", maxBuffer: 2 ** 28 })
+      .trim()
+      .split("\n");
+  }
+
+  private valueOf(port: number): bigint {
+    const { width } = probeShape(this.probes[port]);
+    const laneValue = (words: readonly number[]): bigint =>
+      words.reduceRight((upper, word) => (upper << 32n) | BigInt(this.words[word] ?? 0), 0n);
+    return this.layout[port].reduceRight((upper, words) => (upper << BigInt(width)) | laneValue(words), 0n);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Netlist, Ram, Scope } from "../hdl/netlist.ts";
+import { writeModule, type Module } from "./module.ts";
+import { Names } from "./names.ts";
+import type { RamStyle } from "./rams.ts";
+
+export interface VerilogOptions {
+  /** Goes at the top of the file, as a comment. */
+  readonly title?: string;
+  /** Tells synthesis where to put a RAM. Without it, the tool chooses. */
+  readonly ramStyle?: (ram: Ram) => RamStyle | undefined;
+}
+
+export interface Verilog {
+  readonly text: string;
+  readonly top: Module;
+}
+
+const WAIVERS = {
+  DECLFILENAME: "All modules share this file.",
+  UNUSEDSIGNAL: "Ports are records, and a block may need only some fields or bits of one.",
+  SYMRSVDWORD: "The names are those of the source. One that is a word of C++ is renamed in a C++ model.",
+};
+
+/** The design as Verilog-2005, with a module for each block. Instances that come out alike share one. */
+export function toVerilog(netlist: Netlist, { title, ramStyle = () => undefined }: VerilogOptions = {}): Verilog {
+  const names = new Names();
+  const topName = names.take(netlist.top.blockName);
+  const modules = new Map<string, { name: string; body: string }>();
+  const define = (scope: Scope, body: string): string => {
+    const key = `${scope.blockName} ${body}`;
+    const module = modules.get(key) ?? { name: scope.parent ? names.take(scope.blockName) : topName, body };
+    modules.set(key, module);
+    return module.name;
+  };
+  const top = writeModule(netlist.top, { ramStyle, define });
+
+  const header = [
+    ...(title === undefined ? [] : [`// Design: ${title.replace(/[^ -~]/g, "?")}`]),
+    "// Written by Cordee. Reset is synchronous and active high; the design also starts in its reset state.",
+    "// A signal with lanes holds them side by side, lane 0 at the bottom.",
+    ...Object.entries(WAIVERS).map(([warning, reason]) => `/* verilator lint_off ${warning} */ // ${reason}`),
+    "`default_nettype none",
+  ];
+  const texts = [...modules.values()].toReversed().map(({ name, body }) => `module ${name}${body}`);
+  return { text: `${[header.join("\n"), ...texts, "`default_nettype wire"].join("\n\n")}\n`, top };
+}

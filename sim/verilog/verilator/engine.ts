@@ -1,0 +1,146 @@
+import type { Counter, Netlist, Node, Scope } from "../../hdl/netlist.ts";
+import { ASSERTION_FAILED, END_OF_CYCLE, PAUSED, numberProbeWords, probeShape } from "../../kernel/engine.ts";
+import type { Engine, Harness, ProbeWords, RunRequest } from "../../kernel/engine.ts";
+import { MainMemory } from "../../kernel/main-memory.ts";
+import { toVerilog } from "../export.ts";
+import { signalNamed } from "../expression.ts";
+import { loadModel } from "./build.ts";
+import { INSTANCE, harnessFiles, settingsLayout } from "./harness.ts";
+import { Peeks, type Peek } from "./peeks.ts";
+
+/** What driver.cpp exports. */
+interface Driver {
+  create(): object;
+  run(model: object, memory: Uint8Array, cycles: number, stopMask: number, reset: number): number;
+  load(model: object, settings: Uint32Array): void;
+  peek(model: object, words: Uint32Array, item: number): void;
+}
+
+/** Runs the exported Verilog, compiled by Verilator, inside this process. */
+export class VerilatorEngine implements Engine {
+  readonly memory: MainMemory;
+  readonly probeWords: ProbeWords[];
+  private readonly driver: Driver;
+  private readonly model: object;
+  private readonly items = new Map<Node | Counter | Scope, Peek>();
+  private readonly probes: Peek;
+  private readonly inputStarts: ReadonlyMap<Node, number>;
+  private readonly settings: Uint32Array;
+  private hasNewSettings = false;
+  private traced: Uint32Array;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly harness: Harness,
+  ) {
+    const { text, top } = toVerilog(netlist);
+    const peeks = new Peeks(top, INSTANCE);
+    const valuesOf = ({ node }: { node: Node }): ReturnType<Peeks["valuesOf"]> => peeks.valuesOf({ node });
+    for (const net of netlist.top.nets) if (net.kind === "output") this.items.set(net.node, peeks.add(valuesOf(net)));
+    for (const each of netlist.assertions) this.items.set(each.failed, peeks.add([signalNamed(peeks.nameOf(each), 1)]));
+    for (const each of netlist.counters) this.items.set(each, peeks.add([signalNamed(peeks.nameOf(each), 64)]));
+    for (const scope of netlist.scopes) {
+      const readData = scope.parent ? [] : (harness.memory?.reads.map(({ data }) => ({ node: data })) ?? []);
+      const holders = [...scope.registers, ...scope.rams.flatMap(({ fields }) => fields), ...readData];
+      this.items.set(scope, peeks.add(holders.flatMap(valuesOf), scope.rams));
+    }
+    this.probes = peeks.add(harness.probes.flatMap((probe) => peeks.valuesOf(probe)));
+    this.probeWords = numberProbeWords(harness.probes);
+    this.traced = new Uint32Array(this.probes.words);
+
+    const { starts, words } = settingsLayout(netlist);
+    this.inputStarts = starts;
+    this.settings = new Uint32Array(words);
+    this.memory = new MainMemory(harness.memory?.limit ?? 0);
+    this.driver = loadModel({ "design.v": text, ...harnessFiles(netlist, harness, top, peeks) }) as Driver;
+    this.model = this.driver.create();
+  }
+
+  write(input: Node, values: readonly bigint[]): void {
+    const start = this.inputStarts.get(input);
+    if (start === undefined) return;
+    const bits = values.reduceRight((upper, value) => (upper << BigInt(input.width)) | value, 0n);
+    for (let word = 0; 32 * word < input.width * values.length; word++) {
+      this.settings[start + word] = Number(BigInt.asUintN(32, bits >> BigInt(32 * word)));
+    }
+    this.hasNewSettings = true;
+  }
+
+  read(node: Node): bigint[] {
+    const words = this.peek(this.items.get(node));
+    const { values } = probeShape({ node });
+    const each = words.length / values;
+    const valueAt = (index: number): bigint => numberOf(words.subarray(each * index, each * (index + 1)));
+    return Array.from({ length: Math.max(node.lanes, 1) }, (_, lane) =>
+      values < node.lanes ? (valueAt(0) >> BigInt(lane)) & 1n : valueAt(lane),
+    );
+  }
+
+  count(counter: Counter): bigint {
+    return numberOf(this.peek(this.items.get(counter)));
+  }
+
+  run({ cycles, pausable, traced }: RunRequest): number {
+    const stopMask = ASSERTION_FAILED | (pausable ? PAUSED : 0);
+    if (!traced) return this.clock(cycles, stopMask, false);
+    for (let done = 0; done < cycles; done++) {
+      const words = this.peek(this.probes);
+      if (this.clock(1, stopMask, false) === 0) return done;
+      this.trace(words);
+    }
+    return cycles;
+  }
+
+  sample(): void {
+    this.trace(this.peek(this.probes));
+  }
+
+  reset(): void {
+    this.clock(1, 0, true);
+  }
+
+  snapshot(ignore: (scope: Scope) => boolean): Uint8Array {
+    const parts = this.netlist.scopes
+      .filter((scope) => !ignore(scope))
+      .map((scope) => this.peek(this.items.get(scope)));
+    return Buffer.concat(parts.map(({ buffer }) => new Uint8Array(buffer)));
+  }
+
+  private clock(cycles: number, stopMask: number, reset: boolean): number {
+    const { driver, model, memory, harness } = this;
+    this.applySettings();
+    const write = harness.memory?.write;
+    const isSet = (node: Node | undefined): boolean => node !== undefined && this.read(node)[0] === 1n;
+    for (let done = 0; ;) {
+      done += driver.run(model, new Uint8Array(memory.wasm.buffer), cycles - done, stopMask, Number(reset));
+      if (done === cycles || !write || !isSet(write.enable)) return done;
+      const address = Number(this.read(write.address)[0]);
+      if (memory.hasRoomAt(address)) return done;
+      memory.allocate(address);
+    }
+  }
+
+  private applySettings(): void {
+    if (this.hasNewSettings) this.driver.load(this.model, this.settings);
+    this.hasNewSettings = false;
+  }
+
+  private peek(item: Peek | undefined): Uint32Array {
+    if (!item) throw new Error("only outputs, assertions and counters can be read");
+    this.applySettings();
+    const words = new Uint32Array(item.words);
+    this.driver.peek(this.model, words, item.number);
+    return words;
+  }
+
+  private trace(words: Uint32Array): void {
+    const records: number[] = [];
+    words.forEach((word, index) => word !== this.traced[index] && records.push(index, word));
+    this.traced = words;
+    this.harness.onTrace(Uint32Array.from([...records, END_OF_CYCLE, 0]));
+  }
+}
+
+function numberOf(words: Uint32Array): bigint {
+  return words.reduceRight((upper, word) => (upper << 32n) | BigInt(word), 0n);
+}

@@ -1,0 +1,39 @@
+import { describe, expect, test } from "vitest";
+import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { core } from "../../hw/core.ts";
+import { elaborate } from "../../sim/hdl/index.ts";
+import { Simulator } from "../../sim/kernel/simulator.ts";
+import { Random } from "../../sim/random.ts";
+import { PortRecorder } from "../../sim/testing/icarus.ts";
+import { lacks, scratchFolder, verilogComplaints } from "../../sim/testing/tools.ts";
+import { toVerilog } from "../../sim/verilog/export.ts";
+import { BLOCK_BENCHES } from "./benches.ts";
+
+const folder = scratchFolder();
+
+describe.skipIf(lacks(["iverilog", "verilator", "yosys"], "the hardware's Verilog in other tools"))("Verilog", () => {
+  describe.each([
+    { warps: 1, lanes: 1 },
+    { warps: 4, lanes: 4 },
+  ])("at $warps x $lanes", (shape) => {
+    test.each(Object.entries(BLOCK_BENCHES))("passes the vectors of the %s testbench in Icarus", (_, bench) => {
+      let recorder, simulator;
+      const simulate = (design) => {
+        const circuit = elaborate(design);
+        recorder = new PortRecorder(circuit);
+        return (simulator = new Simulator(circuit, { tracer: recorder }));
+      };
+      bench.run({ config: { ...DEFAULT_CONFIG, ...shape }, random: new Random(1), simulate });
+      expect(recorder.replayInIcarus(folder).slice(0, 4)).toEqual([`compared ${simulator.cycle} cycles`]);
+    });
+  });
+
+  test.each([
+    { warps: 1, lanes: 1, tracker: "path-list" },
+    { warps: 1, lanes: 1, tracker: "per-thread-pc" },
+    { warps: 2, lanes: 32, tracker: "per-thread-pc", priority: "pc" },
+    { warps: 8, lanes: 8, tracker: "path-list" },
+  ])("of the $warps x $lanes core with $tracker draws no warning", (config) => {
+    expect(verilogComplaints(folder, toVerilog(elaborate(core({ ...DEFAULT_CONFIG, ...config }))).text)).toBe("");
+  });
+});
