@@ -1,4 +1,4 @@
-import { Bool, block, firstOf } from "../sim/hdl/index.ts";
+import { Bool, block } from "../sim/hdl/index.ts";
 import type { Config } from "./config.ts";
 import { branchUnit } from "./execute/branch-unit.ts";
 import { HostEvent, commit } from "./execute/commit.ts";
@@ -6,7 +6,7 @@ import { csrUnit } from "./execute/csr-unit.ts";
 import { executeStage } from "./execute/execute-stage.ts";
 import { HartCount } from "./execute/membership.ts";
 import { HostReply, systemUnit } from "./execute/system-unit.ts";
-import { serving } from "./execute/unit.ts";
+import { outcomeOf } from "./execute/unit.ts";
 import { fetchSteering } from "./frontend/fetch-steering.ts";
 import { fetchUnit } from "./frontend/fetch-unit.ts";
 import { instructionBuffer } from "./frontend/instruction-buffer.ts";
@@ -70,10 +70,10 @@ export const core = block("cordee_core", corePorts, (m, pins, config) => {
   registers.connect({ issued, result: retire.out.write, loaded });
   execute.connect({ collected, operands, active: tracker.out.active, harts: pins.harts, halt: pins.halt });
 
-  // The units. An operation that none claims is plain arithmetic, done for all its lanes.
+  // The units
   const { executing, operation } = execute.out;
-  const claims = [branches, memory, csrs, system].map(({ out }) => [out.outcome.valid, out.outcome] as const);
-  const outcome = firstOf(claims, serving(operation, operation.mask));
+  const claims = [branches, memory, csrs, system].map(({ out }) => out.outcome);
+  const outcome = outcomeOf(operation, claims);
   branches.connect({ operation });
   memory.connect({ operation, line: pins.loadedLine, loadWritten });
   csrs.connect({ operation, executing, done: outcome.done });

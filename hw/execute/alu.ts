@@ -1,29 +1,41 @@
-import { block, zip } from "../../sim/hdl/index.ts";
+import { block, constant, mux, zip, type Bits } from "../../sim/hdl/index.ts";
 import { AluOp } from "../isa/control.ts";
 import { Words, type Shape } from "../types.ts";
 
-/** One combinational ALU per lane, all doing the same operation. */
+/**
+ * One combinational ALU per lane, all doing the same operation. They are the largest part of a wide core, so each has
+ * one adder, which also subtracts and compares, and one rotator for all three shifts.
+ */
 export const laneAlus = block(
   "lane_alus",
   (shape: Shape) => ({
     inputs: { op: AluOp, left: Words(shape), right: Words(shape) },
     outputs: { result: Words(shape) },
   }),
-  (_, { op, left, right }) => ({
-    result: zip({ a: left, b: right }).map(({ a, b }) => {
-      const amount = b.truncate(5);
-      return op.match({
-        add: a.add(b),
-        sub: a.sub(b),
-        sll: a.shl(amount),
-        slt: a.signed.lt(b).extend(32),
-        sltu: a.lt(b).extend(32),
-        xor: a.xor(b),
-        srl: a.shr(amount),
-        sra: a.signed.shr(amount),
-        or: a.or(b),
-        and: a.and(b),
-      });
-    }),
-  }),
+  (_, { op, left, right }) => {
+    const subtracts = op.is(AluOp.sub, AluOp.slt, AluOp.sltu);
+    const ones = constant(-1, 32);
+
+    const shift = (a: Bits, amount: Bits): Bits => {
+      const isLeft = op.is(AluOp.sll);
+      const steps = mux(isLeft, constant(0, 5).sub(amount), amount);
+      // A shift is a rotation without the bits that wrap round. To the left, those are the ones to keep.
+      const kept = ones.shr(steps).xor(isLeft.and(amount.any()).signed.extend(32));
+      const fill = op.is(AluOp.sra).and(a.bit(31)).signed.extend(32);
+      return a.rotateRight(steps).and(kept).or(fill.andNot(kept));
+    };
+
+    const result = zip({ a: left, operand: right }).map(({ a, operand }) => {
+      const b = operand.xor(mux(subtracts, ones, 0));
+      const sum = a.addWithCarry(b, subtracts);
+      const signsDiffer = a.bit(31).eq(b.bit(31));
+      const isLess = mux(signsDiffer, a.bit(31).xor(op.is(AluOp.sltu)), sum.bit(31));
+      const logic = mux(op.is(AluOp.and, AluOp.or), a.and(b), 0).or(mux(op.is(AluOp.xor, AluOp.or), a.xor(b), 0));
+      return logic
+        .or(mux(op.is(AluOp.add, AluOp.sub), sum, 0))
+        .or(mux(op.is(AluOp.slt, AluOp.sltu), isLess.extend(32), 0))
+        .or(mux(op.is(AluOp.sll, AluOp.srl, AluOp.sra), shift(a, b.truncate(5)), 0));
+    });
+    return { result };
+  },
 );

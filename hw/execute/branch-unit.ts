@@ -1,4 +1,4 @@
-import { block, broadcast, concat, constant, mux, type Bits } from "../../sim/hdl/index.ts";
+import { block, concat, constant, mux, type Bits } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
 import { immediatesOf } from "../isa/fields.ts";
 import { REGISTERS } from "../isa/instructions.ts";
@@ -10,7 +10,7 @@ import { Cause, refusing, serving, unitPorts, type Operation } from "./unit.ts";
  * A branch splits its lanes by the ALU's verdict. A jump takes the lanes that share the leader's target, and the others
  * replay. Lanes that jump to themselves could never leave, so they stop and let the rest of the warp run.
  */
-export const branchUnit = block("branch_unit", unitPorts, (m, { operation }, { lanes }) => {
+export const branchUnit = block("branch_unit", unitPorts, (m, { operation }) => {
   const { action, pc, mask, result, leaderResult } = operation;
   const isJump = action.is(Action.jump);
 
@@ -25,10 +25,9 @@ export const branchUnit = block("branch_unit", unitPorts, (m, { operation }, { l
   const isParking = target.eq(pc).and(operation.rd.none());
   const depth = operation.depth.add(mux(isJump, depthChange(operation), 0).truncate(operation.depth.width));
 
-  const usual = serving(operation, mux(isJump, taken, mask));
+  const usual = serving(operation, mux(isJump, taken, mask), pc.add(4));
   const outcome = {
     ...usual,
-    result: broadcast(lanes, usual.a.pc),
     a: mux(isJump, usual.b, { ...usual.a, mask: mask.andNot(taken) }),
     b: { pc: target, depth, mask: mux(isParking, 0, taken) },
   };

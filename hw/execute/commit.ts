@@ -45,7 +45,7 @@ export const commit = block(
         cause: mux(outcome.event.valid, outcome.event.cause, Cause.parked),
         mask: mux(outcome.event.valid, mask, exited),
         first: operation.leaderResult,
-        second: operation.rs2Value.at(operation.leader),
+        second: operation.leaderRs2,
       },
     };
   },

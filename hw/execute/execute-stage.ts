@@ -4,10 +4,10 @@ import { decoder } from "../isa/decoder.ts";
 import { stage } from "../lib/stage.ts";
 import { Path, type PathShape } from "../paths/path.ts";
 import { Operands } from "../regfile/ports.ts";
-import { Instruction, SomeWarp, Words } from "../types.ts";
+import { Instruction, Words } from "../types.ts";
 import { laneAlus } from "./alu.ts";
 import { HartCount, membership } from "./membership.ts";
-import { Operation } from "./unit.ts";
+import { Operation, Upcoming } from "./unit.ts";
 
 /** Stage 7: the lanes' ALUs, with the membership test beside them. The full decode happens on the way in. */
 export const executeStage = block(
@@ -21,7 +21,7 @@ export const executeStage = block(
       harts: HartCount(shape),
       halt: Bool,
     },
-    outputs: { executing: SomeWarp(shape), operation: Operation(shape) },
+    outputs: { executing: Upcoming(shape), operation: Operation(shape) },
   }),
   (m, { collected, operands, active, harts, halt }, shape) => {
     const decode = m.instance("decoder", decoder());
@@ -29,10 +29,12 @@ export const executeStage = block(
     const members = m.instance("membership", membership(shape));
 
     decode.connect({ word: collected.word });
-    const { control, immediate, ...instruction } = stage(m, "decoded", { ...collected, ...decode.out });
+    const base = mux(decode.out.control.left.is(Left.pc), collected.pc, 0);
+    const decoded = { ...collected, control: decode.out.control, immediate: decode.out.immediate.add(base) };
+    const { control, immediate, ...instruction } = stage(m, "decoded", decoded);
     alus.connect({
       op: control.aluOp,
-      left: mux(control.left.is(Left.rs1), operands.rs1, instruction.pc),
+      left: operands.rs1,
       right: mux(control.right.is(Right.rs2), operands.rs2, immediate),
     });
     members.connect({ instruction, active, harts });
@@ -47,6 +49,7 @@ export const executeStage = block(
     m.when(needsRs2, () => m.next(passed, operands.rs2));
 
     const leaderResult = executed.result.at(executed.leader);
-    return { executing: instruction, operation: { ...executed, leaderResult, rs2Value: passed } };
+    const operation = { ...executed, leaderResult, rs2Value: passed, leaderRs2: passed.at(executed.leader) };
+    return { executing: { ...instruction, leader }, operation };
   },
 );

@@ -1,9 +1,9 @@
-import { Valid, block, broadcast, firstOf, mux } from "../../sim/hdl/index.ts";
+import { Valid, block, firstOf, mux } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
 import { onlyIf } from "../lib/stage.ts";
 import type { PathShape } from "../paths/path.ts";
 import { Word } from "../types.ts";
-import { Cause, refusing, serving, unitPorts, type Outcome } from "./unit.ts";
+import { Cause, leaderOf, refusing, serving, unitPorts, type Outcome } from "./unit.ts";
 
 /** The answer to the host call that is shown in this cycle. A slow host lets the call replay until it has one. */
 export const HostReply = Valid({ value: Word });
@@ -15,16 +15,15 @@ export const HostReply = Valid({ value: Word });
 export const systemUnit = block(
   "system_unit",
   (shape: PathShape) => ({ ...unitPorts(shape), inputs: { ...unitPorts(shape).inputs, reply: HostReply } }),
-  (_, { operation, reply }, { lanes }) => {
-    const { action, mask, leader } = operation;
+  (_, { operation, reply }) => {
+    const { action, mask } = operation;
     const stopping = (outcome: Outcome): Outcome => ({
       ...outcome,
       a: { ...outcome.a, mask: mask.and(0) },
       b: { ...outcome.b, mask: mask.and(0) },
     });
     const call = {
-      ...serving(operation, mask.and(reply.valid.extend(lanes).shl(leader))),
-      result: broadcast(lanes, reply.value),
+      ...serving(operation, mux(reply.valid, leaderOf(operation), 0), reply.value),
       event: refusing(operation, mux(action.is(Action.ecall), Cause.ecall, Cause.ebreak)).event,
     };
     const outcome = firstOf(

@@ -1,8 +1,8 @@
 /** How a unit joins stage 8: it looks at each `Operation`, and gives a valid `Outcome` for those that are its own. */
-import { Enum, Index, Valid, constant, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { Enum, Index, Valid, broadcast, constant, mux, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
 import { Path, type PathShape } from "../paths/path.ts";
-import { Instruction, Mask, Word, Words } from "../types.ts";
+import { Instruction, Mask, Warp, Word, Words } from "../types.ts";
 
 /** An instruction after its ALU step. Its mask is empty if it was fetched by mistake. */
 export const Operation = (shape: PathShape) => ({
@@ -15,8 +15,12 @@ export const Operation = (shape: PathShape) => ({
   leaderResult: Word,
   /** Kept for stores and host calls only. */
   rs2Value: Words(shape),
+  leaderRs2: Word,
 });
 export type Operation = SignalOf<ReturnType<typeof Operation>>;
+
+/** What is known of an operation a cycle early, in time to read a RAM for it. */
+export const Upcoming = (shape: PathShape) => Valid({ warp: Warp(shape), leader: Index(shape.lanes), word: Word });
 
 /** Why the host must look at an instruction. */
 export const Cause = Enum(
@@ -47,16 +51,28 @@ export const unitPorts = (shape: PathShape) => ({
   outputs: { outcome: Outcome(shape) },
 });
 
-/** The usual outcome: the `done` lanes go on to the next instruction, and the others replay this one. */
-export function serving({ valid, pc, depth, mask, result }: Operation, done: Bits): Outcome {
+/** The usual outcome: the `done` lanes get `value` and go on to the next instruction. The others replay this one. */
+export function serving({ valid, pc, depth, mask }: Operation, done: Bits, value = constant(0, 32)): Outcome {
   return {
     valid,
     done,
-    result,
+    result: broadcast(mask.width, value),
     a: { pc: pc.add(4), depth, mask: done },
     b: { pc, depth, mask: mask.andNot(done) },
     event: { valid: constant(0, 1), cause: Cause.parked },
   };
+}
+
+/** The leader alone, as a mask. */
+export function leaderOf({ mask, leader }: Operation): Bits {
+  return mask.and(constant(1, mask.width).shl(leader));
+}
+
+/** The outcome of the unit that claims the operation. One that none claims is plain arithmetic, done for all lanes. */
+export function outcomeOf(operation: Operation, claims: readonly Outcome[]): Outcome {
+  // Most units give all lanes one value. Choosing among those first leaves each lane a single multiplexer.
+  const claimed = claims.reduceRight((others, claim) => mux(claim.valid, claim, others));
+  return mux(claimed.valid, claimed, { ...serving(operation, operation.mask), result: operation.result });
 }
 
 /** No lane completes, and the host is told why. */

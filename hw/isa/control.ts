@@ -19,7 +19,7 @@ export const Action = Enum(
 
 export const AluOp = Enum("add", "sub", "sll", "slt", "sltu", "xor", "srl", "sra", "or", "and");
 
-/** The ALU's left operand. */
+/** The ALU's left operand. The PC is the same for all lanes, so it is added to the immediate beforehand. */
 export const Left = Enum("rs1", "pc");
 
 /** The ALU's right operand: a register, or the immediate of one of the manual's formats. */

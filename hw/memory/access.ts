@@ -1,5 +1,15 @@
 /** Memory is reached a line at a time. A line has as many words as a warp has lanes. */
-import { Enum, Lanes, UInt, Valid, fromBits, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import {
+  Enum,
+  Lanes,
+  UInt,
+  Valid,
+  constant,
+  fromBits,
+  indexWidth,
+  type Bits,
+  type SignalOf,
+} from "../../sim/hdl/index.ts";
 import { Word, Words, type Shape } from "../types.ts";
 
 /** Numbered as in the low bits of a load's or store's funct3. */
@@ -8,6 +18,15 @@ export type Size = SignalOf<typeof Size>;
 
 export function sizeOf(funct3: Bits): Size {
   return fromBits(Size, funct3.truncate(2));
+}
+
+export function isAligned(address: Bits, size: Size): Bits {
+  return size.match({ byte: constant(1, 1), half: address.bit(0).not(), word: address.truncate(2).none() });
+}
+
+/** The word of its line that an address lies in. */
+export function wordInLine(address: Bits, { lanes }: Shape): Bits {
+  return address.slice(1 + indexWidth(lanes), 2);
 }
 
 /** The data comes in the next cycle. */

@@ -1,53 +1,31 @@
-import { Bool, Index, block, constant, indexWidth, mux, type Bits } from "../../sim/hdl/index.ts";
+import { block, indexWidth, mux, type Bits } from "../../sim/hdl/index.ts";
 import { Mask, Word, Words, type Shape } from "../types.ts";
-import { Size } from "./access.ts";
-
-/** How the words of a line reach the lanes that are served. */
-export const Routing = (shape: Shape) => ({
-  /** These lanes are on consecutive words: lane i on word i + rotation. The other served lanes are on the leader's. */
-  inSequence: Mask(shape),
-  rotation: Index(shape.lanes),
-  leaderWord: Index(shape.lanes),
-});
+import { Size, isAligned } from "./access.ts";
 
 /**
- * The memory arbiter. One access serves the leader and its followers: the lanes on consecutive words of its line, and
- * those on its very word. Of stores to one address only the leader's is made, as if it came last. Combinational.
+ * The memory arbiter. One access serves the leader and its followers: the lanes with its very address, and those that
+ * want their own word of its line, lane i word i. Neither pattern needs a crossbar. Combinational.
  */
 export const coalescer = block(
   "coalescer",
   (shape: Shape) => ({
-    inputs: {
-      addresses: Words(shape),
-      mask: Mask(shape),
-      leader: Index(shape.lanes),
-      leaderAddress: Word,
-      size: Size,
-      isStore: Bool,
-    },
+    inputs: { addresses: Words(shape), mask: Mask(shape), leaderAddress: Word, size: Size },
     outputs: {
       /** Empty if the leader is misaligned. */
       served: Mask(shape),
-      routing: Routing(shape),
+      /** The served lanes that take their own word, and not the leader's. */
+      inSequence: Mask(shape),
     },
   }),
-  (_, { addresses, mask, leader, leaderAddress, size, isStore }, { lanes }) => {
-    const lineOf = (address: Bits): Bits => address.slice(31, 2 + indexWidth(lanes));
-    const wordOf = (address: Bits): Bits => address.slice(1 + indexWidth(lanes), 2);
-    const byteOf = (address: Bits): Bits => address.truncate(2);
-    const lanesWhere = (test: (address: Bits, lane: Bits) => Bits): Bits => addresses.map(test).toMask();
+  (_, { addresses, mask, leaderAddress, size }, { lanes }) => {
+    const lineBits = 2 + indexWidth(lanes);
+    const lanesWhere = (test: (address: Bits, lane: Bits) => Bits): Bits => mask.and(addresses.map(test).toMask());
 
-    const strayBits = size.match({ byte: constant(0b00, 2), half: constant(0b01, 2), word: constant(0b11, 2) });
-    const isAligned = (address: Bits): Bits => byteOf(address).and(strayBits).none();
-    const inLine = lanesWhere((address) => lineOf(address).eq(lineOf(leaderAddress)).and(isAligned(address)));
-    const candidates = mux(isAligned(leaderAddress), mask.and(inLine), 0);
-
-    const leaderWord = wordOf(leaderAddress);
-    const rotation = leaderWord.sub(leader);
-    const inSequence = candidates.and(lanesWhere((address, lane) => wordOf(address).eq(lane.add(rotation))));
-    const onWord = candidates.and(lanesWhere((address) => wordOf(address).eq(leaderWord)));
-    const onByte = lanesWhere((address) => byteOf(address).eq(byteOf(leaderAddress)));
-    const served = inSequence.or(mux(isStore, onWord.and(onByte), onWord));
-    return { served, routing: { inSequence, rotation, leaderWord } };
+    const inLine = lanesWhere((address) => address.slice(31, lineBits).eq(leaderAddress.slice(31, lineBits)));
+    const withLeader = lanesWhere((address) => address.truncate(lineBits).eq(leaderAddress.truncate(lineBits)));
+    const onOwnWord = lanesWhere((address, lane) => address.truncate(lineBits).eq(lane.extend(lineBits).shl(2)));
+    const candidates = mux(isAligned(leaderAddress, size), inLine, 0);
+    const inSequence = mux(size.is(Size.word), candidates.and(onOwnWord).andNot(withLeader), 0);
+    return { served: candidates.and(withLeader).or(inSequence), inSequence };
   },
 );

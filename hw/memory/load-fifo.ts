@@ -12,21 +12,20 @@ export const loadFifo = block(
     outputs: { head: RegisterWrite(shape) },
   }),
   (m, { arriving, pop }, shape) => {
-    const writeTurn = m.reg("writeTurn", Bool, { reset: 0 });
-    const readTurn = m.reg("readTurn", Bool, { reset: 0 });
-    m.next(writeTurn, writeTurn.xor(arriving.valid));
-    m.next(readTurn, readTurn.xor(pop));
+    const head = m.reg("first", RegisterWrite(shape), { reset: { valid: false } });
+    const tail = m.reg("second", RegisterWrite(shape), { reset: { valid: false } });
+    const advances = pop.or(head.valid.not());
+    const queues = arriving.valid.and(tail.valid.or(advances.not()));
 
-    const places = [0, 1].map((index) => {
-      const place = m.reg(`place${index}`, RegisterWrite(shape), { reset: { valid: false } });
-      const isLeaving = pop.and(readTurn.eq(index));
-      m.when(isLeaving, () => m.next(place.valid, false));
-      m.when(arriving.valid.and(writeTurn.eq(index)), () => {
-        m.assert(isLeaving.or(place.valid.not()), "the load FIFO has room");
-        m.next(place, arriving);
-      });
-      return place;
+    m.when(advances, () => {
+      m.next(head.valid, false);
+      m.next(tail.valid, false);
+      m.when(tail.valid.or(arriving.valid), () => m.next(head, mux(tail.valid, tail, arriving)));
     });
-    return { head: mux(readTurn, places[1], places[0]) };
+    m.when(queues, () => {
+      m.assert(advances.or(tail.valid.not()), "the load FIFO has room");
+      m.next(tail, arriving);
+    });
+    return { head };
   },
 );

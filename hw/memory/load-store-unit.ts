@@ -24,21 +24,20 @@ export const loadStoreUnit = block(
     const toLanes = m.instance("gather", gather(shape));
     const fifo = m.instance("fifo", loadFifo(shape));
 
-    const { valid, action, warp, rd, mask, leader, result: addresses, leaderResult: address } = operation;
+    const { valid, action, warp, rd, mask, result: addresses, leaderResult: address } = operation;
     const { funct3 } = fieldsOf(operation.word);
     const size = sizeOf(funct3);
     const isStore = action.is(Action.store);
     const isOwn = action.is(Action.load, Action.store);
-    const offsets = addresses.map((each) => each.truncate(2));
 
-    arbiter.connect({ addresses, mask, leader, leaderAddress: address, size, isStore });
-    const { routing } = arbiter.out;
+    arbiter.connect({ addresses, mask, leaderAddress: address, size });
+    const { inSequence } = arbiter.out;
     const served = mux(isOwn, arbiter.out.served, 0);
     const accesses = valid.and(served.any());
-    toLine.connect({ values: operation.rs2Value, routing, offsets, size });
+    toLine.connect({ values: operation.rs2Value, inSequence, leaderValue: operation.leaderRs2, address, size });
 
     // Whatever the scoreboard took for a load must come back to it, even if no lane is served.
-    const load = { valid: valid.and(operation.isLoad), warp, rd, mask: served, routing, offsets, size };
+    const load = { valid: valid.and(operation.isLoad), warp, rd, mask: served, inSequence, address, size };
     const gathering = stage(m, "gathering", { ...load, isSigned: funct3.bit(2).not() });
     toLanes.connect({ ...gathering, line });
     fifo.connect({ arriving: { ...gathering, data: toLanes.out.values }, pop: loadWritten });

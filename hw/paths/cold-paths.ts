@@ -1,7 +1,7 @@
 import { Bool, Enum, Index, Valid, block, concat, firstOf, mux } from "../../sim/hdl/index.ts";
 import { stage } from "../lib/stage.ts";
 import { SomeWarp, Warp } from "../types.ts";
-import { Path, precedes, type PathShape } from "./path.ts";
+import { Path, aligned, precedes, type PathShape } from "./path.ts";
 
 const Access = Enum("none", "push", "pop", "sort");
 
@@ -57,7 +57,7 @@ export const coldPaths = block(
 
     const { valid, warp, y, z } = sorted;
     const step = stage(m, "step", { valid, warp, access, slot, y, z });
-    const entry = stacks.data;
+    const entry = aligned(stacks.data);
     const isPush = step.access.is(Access.push);
     const swap = m.wire("swap", step.valid.and(step.access.is(Access.sort)).and(precedes(entry, step.y)));
     m.when(step.valid.and(isPush).or(swap), () =>

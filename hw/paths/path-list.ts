@@ -4,7 +4,7 @@ import { concerns } from "../lib/warp-set.ts";
 import { activePaths } from "./active-paths.ts";
 import { coldPaths } from "./cold-paths.ts";
 import { compactSort } from "./compact-sort.ts";
-import { Path } from "./path.ts";
+import { Path, aligned } from "./path.ts";
 import { trackerPorts } from "./ports.ts";
 
 /**
@@ -18,7 +18,8 @@ export const pathList = block("path_list", trackerPorts, (m, { lookup, update },
 
   const sorting = stage(m, "sorting", update);
   const waiting = m.forward("waiting", Path(shape));
-  ccs.connect({ a: sorting.a, b: sorting.b, c: { ...waiting, mask: mux(sorting.launch, 0, waiting.mask) } });
+  const c = { ...waiting, mask: mux(sorting.launch, 0, waiting.mask) };
+  ccs.connect({ a: aligned(sorting.a), b: aligned(sorting.b), c: aligned(c) });
   const { x, y, z } = ccs.out;
   hct1.connect({ lookup, chosen: { ...sorting, path: x } });
 

@@ -1,5 +1,5 @@
 /** A path is a group of a warp's threads at one place in the program. */
-import { UInt, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { UInt, concat, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
 import { Mask, Word, type Shape } from "../types.ts";
 
 export interface PathShape extends Shape {
@@ -19,7 +19,17 @@ export type Path = SignalOf<ReturnType<typeof Path>>;
 
 /** Deepest call first, then lowest PC: the threads that lag behind, so that they can catch up. */
 export function precedes(a: Place, b: Place): Bits {
-  return a.depth.gt(b.depth).or(a.depth.eq(b.depth).and(a.pc.lt(b.pc)));
+  return keyOf(a).lt(keyOf(b));
+}
+
+/** A number that orders places, so that one comparator does it. */
+export function keyOf({ depth, pc }: Place): Bits {
+  return concat(depth.not(), pc);
+}
+
+/** Clears the bits that no instruction's address has, so that synthesis need not store or compare them. */
+export function aligned<P extends Place>(place: P): P {
+  return { ...place, pc: place.pc.and(~3) };
 }
 
 export function coincides(a: Place, b: Place): Bits {

@@ -1,33 +1,41 @@
-import { Lanes, blend, block, maskLanes, mux, zip } from "../../sim/hdl/index.ts";
+import { Lanes, blend, block, broadcast, concat, maskLanes, mux, zip } from "../../sim/hdl/index.ts";
 import { stage } from "../lib/stage.ts";
 import { Mask } from "../types.ts";
 import { activePaths } from "./active-paths.ts";
-import { Place, coincides, precedes } from "./path.ts";
+import { compactSort } from "./compact-sort.ts";
+import { Place, aligned, coincides, keyOf } from "./path.ts";
 import { trackerPorts } from "./ports.ts";
 
 /**
  * A PC and a call depth for every thread. After each update, a tree of comparators finds the first place by priority,
  * and the live threads at that place are the active path.
+ *
+ * The tree looks only at the threads that did not move, straight from the table, and its winner then meets the update's
+ * two paths. That saves each lane a multiplexer between its old place and its new.
  */
 export const perThreadPc = block("per_thread_pc", trackerPorts, (m, { lookup, update }, shape) => {
-  const table = m.ram("table", { live: Mask(shape), places: Lanes(shape.lanes, Place(shape)) }, shape.warps);
-  const before = table.read(update.warp, update.valid);
+  const table = m.ram("table", Lanes(shape.lanes, Place(shape)), shape.warps);
+  const live = m.ram("live", Mask(shape), shape.warps);
+  const places = table.read(update.warp, update.valid).map(aligned);
+  const wereLive = live.read(update.warp, update.valid);
 
-  const moving = stage(m, "moving", update);
+  const moving = stage(m, "moving", { ...update, a: aligned(update.a), b: aligned(update.b) });
   const { a, b } = moving;
-  const live = m.wire("live", mux(moving.launch, a.mask.or(b.mask), before.live.andNot(moving.exited)));
-  const places = m.wire("places", blend(a.mask, a, blend(b.mask, b, before.places)));
-  m.when(moving.valid, () => table.write(moving.warp, { live, places }));
+  const moved = a.mask.or(b.mask);
+  const waiting = m.wire("waiting", mux(moving.launch, 0, wereLive.andNot(moved.or(moving.exited))));
+  m.when(moving.valid, () => {
+    table.write(moving.warp, blend(a.mask, a, broadcast(shape.lanes, { pc: b.pc, depth: b.depth })), moved);
+    live.write(moving.warp, waiting.or(moved));
+  });
 
-  const first = zip({ place: places, isLive: maskLanes(live) }).reduce((left, right) =>
-    mux(left.isLive.and(right.isLive.not().or(precedes(left.place, right.place))), left, right),
-  ).place;
-  const mask = places
-    .map((place) => coincides(place, first))
-    .toMask()
-    .and(live);
+  const { place: first } = zip({ place: places, isOut: maskLanes(waiting.not()) }).reduce((left, right) =>
+    mux(concat(left.isOut, keyOf(left.place)).lt(concat(right.isOut, keyOf(right.place))), left, right),
+  );
+  const atFirst = places.map((place) => coincides(place, first)).toMask();
+  const finalists = m.instance("finalists", compactSort(shape));
+  finalists.connect({ a, b, c: { ...first, mask: waiting.and(atFirst) } });
 
   const active = m.instance("chosen", activePaths(shape));
-  active.connect({ lookup, chosen: { ...moving, path: { ...first, mask } } });
+  active.connect({ lookup, chosen: { ...moving, path: finalists.out.x } });
   return active.out;
 });

@@ -37,6 +37,12 @@ export class Bits {
   add(other: Operand): Bits {
     return apply("add", this.width, this.node, sameWidth(this, other));
   }
+  /** Adds a one-bit `carry` as well, on the same carry chain. */
+  addWithCarry(other: Bits, carry: Bits): Bits {
+    const carryIn = new Bits(operandNode(carry, 1, "a carry"));
+    const addend = new Bits(sameWidth(this, other));
+    return concat(this, constant(1, 1)).add(concat(addend, carryIn)).slice(this.width, 1);
+  }
   sub(other: Operand): Bits {
     return apply("sub", this.width, this.node, sameWidth(this, other));
   }
@@ -68,6 +74,11 @@ export class Bits {
   }
   shr(amount: Bits | number): Bits {
     return apply("shr", this.width, this.node, shiftAmount(amount));
+  }
+
+  /** `amount` must be less than the width. */
+  rotateRight(amount: Bits | number): Bits {
+    return concat(this, this).shr(amount).truncate(this.width);
   }
 
   /** Bits `high` down to `low`, both included. `slice(n - 1, n)` is empty. */

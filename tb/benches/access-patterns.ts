@@ -16,7 +16,7 @@ export interface Access {
 export function randomAccess(random: Random, lanes: number): Access {
   const span = 16 * lanes;
   const size = random.below(SIZES.length);
-  const start = random.below(span);
+  const start = random.chance(0.5) ? random.below(span) : 4 * lanes * random.below(4);
   const stride = random.pick([4, 4, 4, 0, 1, 8, -4]);
   const scattered = random.pick([0, 0, 0.3, 1]);
   const addresses = range(lanes).map((lane) => {

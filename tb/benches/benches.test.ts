@@ -23,24 +23,24 @@ describe.each(Object.entries(BLOCK_BENCHES))("the %s testbench", (_, bench) => {
 });
 
 describe.each(Object.entries(TRACKERS))("the %s tracker", (_, tracker) => {
-  /** `successor(pc, lane)` gives each lane's next PC, or undefined at the end. Masks have lane 0 on the right. */
+  /** `successor(pc, lane)` gives each lane's next PC, in words, or undefined at the end. Masks have lane 0 on the right. */
   function trace(successor) {
     const config = { ...DEFAULT_CONFIG, warps: 1, lanes: 4 };
     const run = new BlockRun(config, 1);
     const driver = new TrackerDriver(run.simulate(tracker(config)), config, run.random);
     const issues = [];
-    driver.launch(0, { pc: 1n, depth: 0n, mask: 0b1111n });
+    driver.launch(0, { pc: 4n, depth: 0n, mask: 0b1111n });
     while (driver.settledPath(0).mask !== 0n) {
       driver.issue(0, ({ pc, mask }) => {
-        issues.push(`${pc}:${mask.toString(2).padStart(4, "0")}`);
+        issues.push(`${pc / 4n}:${mask.toString(2).padStart(4, "0")}`);
         const paths = new Map();
         for (const lane of [0, 1, 2, 3].filter((each) => (mask >> BigInt(each)) & 1n)) {
-          const next = successor(Number(pc), lane);
+          const next = successor(Number(pc) / 4, lane);
           if (next) paths.set(next, (paths.get(next) ?? 0n) | (1n << BigInt(lane)));
         }
         return [0, 1]
           .map((side) => [...paths][side] ?? [0, 0n])
-          .map(([to, lanes]) => ({ pc: BigInt(to), depth: 0n, mask: lanes }));
+          .map(([to, lanes]) => ({ pc: BigInt(4 * to), depth: 0n, mask: lanes }));
       });
     }
     return issues.join(" ");

@@ -12,17 +12,15 @@ export const coalescerBench: BlockBench = {
     const arbiter = run.simulate(coalescer(run.config));
     let followers = 0;
     for (let round = 0; round < ROUNDS; round++) {
-      const { size, isStore, addresses, mask, leader } = randomAccess(run.random, lanes);
+      const { size, addresses, mask, leader } = randomAccess(run.random, lanes);
       if (run.random.chance(0.1)) addresses[run.random.below(lanes)] |= 1;
-      arbiter.set({ addresses, mask, leader, leaderAddress: addresses[leader], size: SIZES[size], isStore });
+      const leaderAddress = addresses[leader];
+      arbiter.set({ addresses, mask, leaderAddress, size: SIZES[size] });
 
-      const words = addresses.map((address) => address >> 2);
-      const isAligned = (lane: number): boolean => addresses[lane] % 2 ** size === 0;
+      const line = leaderAddress - (leaderAddress % (4 * lanes));
       const expected = maskOf(lanes, (lane) => {
-        const inLine = Math.floor(words[lane] / lanes) === Math.floor(words[leader] / lanes);
-        const isConsecutive = (words[lane] - words[leader] - (lane - leader)) % lanes === 0;
-        const isSame = isStore ? addresses[lane] === addresses[leader] : words[lane] === words[leader];
-        return has(mask, lane) && isAligned(leader) && isAligned(lane) && inLine && (isConsecutive || isSame);
+        const isOwnWord = SIZES[size] === "word" && addresses[lane] === line + 4 * lane;
+        return has(mask, lane) && leaderAddress % 2 ** size === 0 && (isOwnWord || addresses[lane] === leaderAddress);
       });
       assert.equal(arbiter.out.served, expected);
       followers += lanesIn(expected, lanes).filter((lane) => lane !== leader).length;

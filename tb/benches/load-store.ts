@@ -47,7 +47,9 @@ export const loadStoreBench: BlockBench = {
       });
       for (let mask = wanted; mask !== 0n; replays++) {
         const [leader] = lanesIn(mask, lanes);
-        unit.set({ operation: { valid: true, mask, leader, leaderResult: addresses[leader] } });
+        unit.set({
+          operation: { valid: true, mask, leader, leaderResult: addresses[leader], leaderRs2: data[leader] },
+        });
         const { done, b: replay } = unit.out.outcome;
         assert.ok(has(done, leader), "the leader must be served");
         assert.equal(replay.mask, mask & ~done);

@@ -24,7 +24,7 @@ export class HangDetector {
   /** Call this at equal intervals. */
   isHung(): boolean {
     const { simulator, kept } = this;
-    const core = simulator.snapshot((scope: Scope) => scope.blockName === "csr_unit");
+    const core = simulator.snapshot((scope: Scope) => scope.blockName === "counters");
     const counterReads = simulator.counters()["testbed.core.csrs.counterReads"];
     if (kept?.counterReads === counterReads && Buffer.compare(kept.core, core) === 0) {
       // Memory is large, so it is only looked at once the core repeats.

@@ -42,6 +42,14 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
       expect(await run(source)).toMatchObject({ exitCode: 4 + 2 * 4 });
     });
 
+    test.each([1, 4, 32])("instret keeps up with a long loop, on %i lanes", async (lanes) => {
+      const source = `
+        csrr a0, mhartid; addi t2, a0, 500
+        1: addi t2, t2, -1; bnez t2, 1b
+        rdinstret a1; li t1, ${lanes}; bne a0, t1, .; exit a1`;
+      expect(await run(source, { config: { lanes } })).toMatchObject({ exitCode: 2 + 2 * (500 + lanes) });
+    });
+
     test("a lone warp issues in every other cycle, as the cycle counter shows", async () => {
       const source =
         "rdcycle a0; .rept 9; addi t0, t0, 1; .endr; csrr a1, mcycle; rdcycleh a2; sub a0, a1, a0; add a0, a0, a2; exit a0";
@@ -50,7 +58,7 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
 
     test.each([
       ["consecutive words", "slli t0, a0, 2", 0],
-      ["consecutive words in two lines", "slli t0, a0, 2; addi t0, t0, 4", 1],
+      ["words that are one off their lanes", "slli t0, a0, 2; addi t0, t0, 4", 3],
       ["one word", "li t0, 8", 0],
       ["a line each", "slli t0, a0, 4", 3],
     ])("a load of %s replays as often as it must", async (_, address, replays) => {

@@ -61,9 +61,9 @@ export function coreView(program: Program, { warps, lanes }: Config): View {
       row("CCT size", `tracker.cct.pointers.entry${warp}.size`, decimal),
       ...pathRows("CCT 0", `tracker.cct.stacks.entry${warp * lanes}`),
       ...pathRows("active", `tracker.chosen.table.entry${warp}`),
-      row("live threads", `tracker.table.entry${warp}.live`, binary),
+      row("live threads", `tracker.live.entry${warp}`, binary),
       ...Array.from({ length: Math.min(lanes, MAX_LANES_SHOWN) }, (_, lane) =>
-        row(`thread ${lane} pc`, `tracker.table.entry${warp}.places.pc.lane${lane}`, { translation: places }),
+        row(`thread ${lane} pc`, `tracker.table.entry${warp}.pc.lane${lane}`, { translation: places }),
       ),
     ],
   });
