@@ -14,9 +14,8 @@ export const branchUnit = block("branch_unit", unitPorts, (m, { operation }) => 
   const { action, pc, mask, result, leaderResult } = operation;
   const isJump = action.is(Action.jump);
 
-  const zeroLanes = result.map((verdict) => verdict.none()).toMask();
-  const likeLeader = result.map((target) => target.eq(leaderResult)).toMask();
-  const leaving = mux(isJump, likeLeader, mux(action.is(Action.branchIfZero), zeroLanes, zeroLanes.not()));
+  const likeLeader = result.map((value) => value.eq(leaderResult)).toMask();
+  const leaving = mux(action.is(Action.branchUnlessZero), likeLeader.not(), likeLeader);
   const isOwn = isJump.or(action.is(Action.branchIfZero, Action.branchUnlessZero));
   const taken = m.wire("taken", mux(isOwn, mask.and(leaving), 0));
 

@@ -1,6 +1,7 @@
 import { Bool, block, mux } from "../../sim/hdl/index.ts";
 import { Action, Left, Right } from "../isa/control.ts";
 import { decoder } from "../isa/decoder.ts";
+import { selectLane } from "../lib/select-lane.ts";
 import { stage } from "../lib/stage.ts";
 import { Path, type PathShape } from "../paths/path.ts";
 import { Operands } from "../regfile/ports.ts";
@@ -48,8 +49,9 @@ export const executeStage = block(
     const needsRs2 = instruction.valid.and(action.is(Action.store, Action.ecall, Action.ebreak));
     m.when(needsRs2, () => m.next(passed, operands.rs2));
 
-    const leaderResult = executed.result.at(executed.leader);
-    const operation = { ...executed, leaderResult, rs2Value: passed, leaderRs2: passed.at(executed.leader) };
+    const isBranch = executed.action.is(Action.branchIfZero, Action.branchUnlessZero);
+    const leaderResult = mux(isBranch, 0, executed.result.at(executed.leader));
+    const operation = { ...executed, leaderResult, rs2Value: passed, leaderRs2: selectLane(passed, executed.leader) };
     return { executing: { ...instruction, leader }, operation };
   },
 );

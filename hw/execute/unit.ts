@@ -12,6 +12,7 @@ export const Operation = (shape: PathShape) => ({
   /** The lowest lane of the mask. */
   leader: Index(shape.lanes),
   result: Words(shape),
+  /** Zero for a branch, so that one comparator in each lane serves branches, jumps and memory. */
   leaderResult: Word,
   /** Kept for stores and host calls only. */
   rs2Value: Words(shape),

@@ -1,4 +1,5 @@
 import { Bool, blend, block, broadcast, concat, mux, type Bits } from "../../sim/hdl/index.ts";
+import { selectLane } from "../lib/select-lane.ts";
 import { Mask, Word, Words, type Shape } from "../types.ts";
 import { Size, wordInLine } from "./access.ts";
 
@@ -10,7 +11,7 @@ export const gather = block(
     outputs: { values: Words(shape) },
   }),
   (_, { line, inSequence, address, size, isSigned }, shape) => {
-    const word = line.at(wordInLine(address, shape));
+    const word = selectLane(line, wordInLine(address, shape));
     const half = mux(address.bit(1), word.slice(31, 16), word.slice(15, 0));
     const byte = mux(address.bit(0), half.slice(15, 8), half.slice(7, 0));
     const extend = (bits: Bits): Bits => concat(isSigned.and(bits.bit(bits.width - 1)), bits).signed.extend(32);

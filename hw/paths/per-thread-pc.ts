@@ -28,12 +28,16 @@ export const perThreadPc = block("per_thread_pc", trackerPorts, (m, { lookup, up
     live.write(moving.warp, waiting.or(moved));
   });
 
-  const { place: first } = zip({ place: places, isOut: maskLanes(waiting.not()) }).reduce((left, right) =>
-    mux(concat(left.isOut, keyOf(left.place)).lt(concat(right.isOut, keyOf(right.place))), left, right),
-  );
-  const atFirst = places.map((place) => coincides(place, first)).toMask();
+  const threads = zip({ place: places, waits: maskLanes(waiting) }).map(({ place, waits }, lane) => {
+    return { ...place, mask: waits.extend(shape.lanes).shl(lane), isEmpty: waits.not() };
+  });
+  // Equal places join on the way up, beside the comparison. Matching all lanes with the winner would come after it.
+  const first = threads.reduce((left, right) => {
+    const winner = mux(concat(left.isEmpty, keyOf(left)).lt(concat(right.isEmpty, keyOf(right))), left, right);
+    return { ...winner, mask: mux(coincides(left, right), left.mask.or(right.mask), winner.mask) };
+  });
   const finalists = m.instance("finalists", compactSort(shape));
-  finalists.connect({ a, b, c: { ...first, mask: waiting.and(atFirst) } });
+  finalists.connect({ a, b, c: first });
 
   const active = m.instance("chosen", activePaths(shape));
   active.connect({ lookup, chosen: { ...moving, path: finalists.out.x } });

@@ -50,7 +50,7 @@ export const branchUnitBench: BlockBench = {
           rd,
           rs1,
           result,
-          leaderResult: result[leader],
+          leaderResult: action === "jump" ? result[leader] : 0,
         },
       });
 

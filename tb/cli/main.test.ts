@@ -101,14 +101,14 @@ describe("run", () => {
 
   test("leaves a whole dump and the paths after Ctrl-C", async () => {
     const vcd = join(folder, "cut.vcd");
-    const flags = ["--engine", "interpreter", "--vcd", vcd, "--signals", "csrs.cycle", "--json", "cut.json"];
+    const flags = ["--engine", "interpreter", "--vcd", vcd, "--signals", "csrs.counters.cycles", "--json", "cut.json"];
     const child = spawn(process.execPath, [...MAIN, "run", dense, ...flags], { env });
-    while (!statSync(vcd, { throwIfNoEntry: false })) await setTimeout(20);
+    while (child.exitCode === null && !statSync(vcd, { throwIfNoEntry: false })) await setTimeout(20);
     child.kill("SIGINT");
     expect(await once(child, "exit")).toEqual([130, null]);
     const { status, cycles, paths } = jsonAt("cut.json");
     const waves = await readVcd(vcd);
-    expect([status, waves.end, waves.at("testbed.core.csrs.cycle", cycles)]).toEqual([
+    expect([status, waves.end, waves.at("testbed.core.csrs.counters.cycles", cycles)]).toEqual([
       "interrupted",
       cycles + 1,
       BigInt(cycles),
