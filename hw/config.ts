@@ -32,6 +32,8 @@ export const OPTIONS = {
 
 export type Config = { readonly [Key in keyof typeof OPTIONS]: (typeof OPTIONS)[Key]["default"] };
 
+export const OPTION_NAMES = Object.keys(OPTIONS) as (keyof Config)[];
+
 export const DEFAULT_CONFIG = Object.fromEntries(
   Object.entries(OPTIONS).map(([name, { default: value }]) => [name, value]),
 ) as Config;

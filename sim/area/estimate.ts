@@ -3,17 +3,12 @@
  * words -> gates (expand.ts) -> what is needed of them (sweep.ts) -> LUTs (lut-mapper.ts) -> counts (tally.ts).
  */
 import { scopePath, type Netlist, type Node, type Scope } from "../hdl/netlist.ts";
-import { DEVICES, type DeviceName } from "./devices.ts";
+import { DEVICES } from "./devices.ts";
 import { Expansion } from "./expand.ts";
 import { gateOf, type Bit } from "./gates.ts";
-import { placeRams, type ForcedStyles, type Placement } from "./ram-placement.ts";
+import { placeRams, type AreaOptions, type Placement } from "./ram-placement.ts";
 import { sweep } from "./sweep.ts";
 import { Tally, noCost, type Cost } from "./tally.ts";
-
-export interface AreaOptions {
-  readonly device: DeviceName;
-  readonly force?: ForcedStyles;
-}
 
 /** A block with all that is inside it. Its `depth` is that of the longest path up to its last LUT. */
 export interface ModuleCost extends Cost {
@@ -42,9 +37,9 @@ export interface Area {
   readonly longestPath: readonly PathStep[];
 }
 
-export function estimateArea(netlist: Netlist, { device: deviceName, force }: AreaOptions): Area {
-  const device = DEVICES[deviceName];
-  const placements = placeRams(netlist, device, force);
+export function estimateArea(netlist: Netlist, options: AreaOptions): Area {
+  const device = DEVICES[options.device];
+  const placements = placeRams(netlist, options);
   const expansion = new Expansion(netlist, device, placements);
   const { design, follow } = sweep(expansion.design);
   const tally = new Tally(design, device, netlist.scopes.length);

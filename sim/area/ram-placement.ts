@@ -3,13 +3,20 @@ import picomatch from "picomatch";
 import { scopePath, type Netlist, type Ram } from "../hdl/netlist.ts";
 import { laneMemories, totalWidth } from "../hdl/storage-forms.ts";
 import type { RamStyle } from "../verilog/rams.ts";
-import type { Device } from "./devices.ts";
+import { DEVICES, type Device, type DeviceName } from "./devices.ts";
 
 /** The one rule: a RAM goes into block RAM if it fills at least this many bits of each block that it would take. */
 export const MIN_BITS_PER_BLOCK = 64;
 
 /** Globs over the RAMs' dotted names. They overrule the rule; a RAM that both match goes into flip-flops. */
 export type ForcedStyles = Partial<Record<RamStyle, readonly string[]>>;
+
+export interface AreaOptions {
+  readonly device: DeviceName;
+  readonly force?: ForcedStyles;
+  /** The name that the top block has in the design for which `force` was written. */
+  readonly within?: string;
+}
 
 export interface Placement {
   /** Dotted, from below the top block. */
@@ -27,7 +34,21 @@ export function matchesRam(glob: string, name: string): boolean {
   return picomatch(`*.${glob}.*`, { bash: true, dot: true })(`_.${name}._`);
 }
 
-export function placeRams({ scopes }: Netlist, { ramShapes }: Device, forcing: ForcedStyles = {}): Map<Ram, Placement> {
+export function forcedStyle(name: string, force: ForcedStyles = {}): RamStyle | undefined {
+  return (["flip-flops", "block"] as const).find((style) => force[style]?.some((glob) => matchesRam(glob, name)));
+}
+
+export function namedRams({ scopes }: Netlist, within?: string): Map<Ram, string> {
+  const outer = within === undefined ? [] : [within];
+  return new Map(
+    scopes.flatMap((scope) =>
+      scope.rams.map((ram) => [ram, [...outer, ...scopePath(scope).slice(1), ram.name].join(".")]),
+    ),
+  );
+}
+
+export function placeRams(netlist: Netlist, { device, force, within }: AreaOptions): Map<Ram, Placement> {
+  const { ramShapes } = DEVICES[device];
   const place = (ram: Ram, name: string): Placement => {
     const { depth } = ram;
     const width = ram.fields.reduce((sum, { node }) => sum + totalWidth(node), 0);
@@ -38,16 +59,11 @@ export function placeRams({ scopes }: Netlist, { ramShapes }: Device, forcing: F
     const blockShape = ramShapes.reduce((best, shape) =>
       blocksIn(shape) < blocksIn(best) || (blocksIn(shape) === blocksIn(best) && best[0] < depth) ? shape : best,
     );
-    const styles = ["flip-flops", "block"] as const;
-    const forced = styles.find((style) => forcing[style]?.some((glob) => matchesRam(glob, name)));
+    const forced = forcedStyle(name, force);
     const byRule = depth * memoryWidth >= MIN_BITS_PER_BLOCK * blocksIn(blockShape) ? "block" : "flip-flops";
     // One entry has no address, and is a register whatever is asked.
     const style = depth === 1 ? "flip-flops" : (forced ?? byRule);
     return { name, depth, width, style, forced: style === forced, blockShape };
   };
-  return new Map(
-    scopes.flatMap((scope) =>
-      scope.rams.map((ram) => [ram, place(ram, [...scopePath(scope).slice(1), ram.name].join("."))] as const),
-    ),
-  );
+  return new Map([...namedRams(netlist, within)].map(([ram, name]) => [ram, place(ram, name)]));
 }

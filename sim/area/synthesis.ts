@@ -7,9 +7,8 @@ import { join } from "node:path";
 import type { Netlist } from "../hdl/netlist.ts";
 import { UsageError } from "../usage-error.ts";
 import { toVerilog } from "../verilog/export.ts";
-import { DEVICES, type DeviceName } from "./devices.ts";
-import type { AreaOptions } from "./estimate.ts";
-import { placeRams } from "./ram-placement.ts";
+import type { DeviceName } from "./devices.ts";
+import { placeRams, type AreaOptions } from "./ram-placement.ts";
 import type { Cost } from "./tally.ts";
 
 export interface Synthesised extends Pick<Cost, "luts" | "ffs" | "ramBlocks" | "dsps"> {
@@ -22,6 +21,10 @@ type Yosys = (script: string, verilog: string, result: string) => Promise<string
 interface Flow {
   readonly yosys: Yosys;
   readonly command: string;
+  /** The steps of the command, if it cannot be run whole. */
+  readonly steps?: (command: string) => string;
+  /** Otherwise it is told where the estimate has them. */
+  readonly placesRams: boolean;
   readonly cells: Record<Exclude<keyof Synthesised, "tool">, RegExp>;
 }
 
@@ -29,13 +32,18 @@ const FLOWS: Record<DeviceName, Flow> = {
   ice40: {
     yosys: packagedYosys,
     command: "synth_ice40 -dsp",
+    placesRams: true,
     cells: { luts: /^SB_LUT4/, ffs: /^SB_DFF/, ramBlocks: /^SB_RAM/, dsps: /^SB_MAC/ },
   },
   // The package from npm lacks a file that this flow needs.
   cyclone4: {
     yosys: installedYosys,
     command: "synth_intel -family cycloneive",
-    cells: { luts: /lcell_comb/, ffs: /^dffeas/, ramBlocks: /^altsyncram/, dsps: /mac_mult/ },
+    // Its last step for block RAM fails on a RAM with start values, so those stay as Yosys's own cells.
+    steps: (command) =>
+      `${command} -run :map_bram; memory_bram -rules +/intel/common/brams_m9k.txt a:ram_style=block; ${command} -run map_ffram:check`,
+    placesRams: false,
+    cells: { luts: /lcell_comb/, ffs: /^dffeas/, ramBlocks: /M9K/, dsps: /mac_mult/ },
   },
 };
 
@@ -56,12 +64,13 @@ export async function synthesise(netlist: Netlist, options: AreaOptions): Promis
   };
 }
 
-/** Synthesises the design with its RAMs where the estimate has them. `ending` must write result.json, which is returned. */
-export function runFlow(netlist: Netlist, { device, force }: AreaOptions, ending: string): Promise<string> {
-  const placements = placeRams(netlist, DEVICES[device], force);
-  const { text, top } = toVerilog(netlist, { ramStyle: (ram) => placements.get(ram)?.style });
-  const { yosys, command } = FLOWS[device];
-  return yosys(`read_verilog design.v; ${command} -top ${top.name}; ${ending}`, text, "result.json");
+/** Synthesises the design. The commands in `ending` must write result.json, which is returned. */
+export function runFlow(netlist: Netlist, options: AreaOptions, ending: string): Promise<string> {
+  const { yosys, command, steps = (whole) => whole, placesRams } = FLOWS[options.device];
+  const told = [...placeRams(netlist, options)].filter(([, { forced }]) => forced || !placesRams);
+  const styles = new Map(told.map(([ram, { style }]) => [ram, style]));
+  const { text, top } = toVerilog(netlist, { ramStyle: (ram) => styles.get(ram) });
+  return yosys(`read_verilog design.v; ${steps(`${command} -top ${top.name}`)}; ${ending}`, text, "result.json");
 }
 
 async function packagedYosys(script: string, verilog: string, result: string): Promise<string> {

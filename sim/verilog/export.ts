@@ -21,14 +21,17 @@ const WAIVERS = {
   SYMRSVDWORD: "The names are those of the source. One that is a word of C++ is renamed in a C++ model.",
 };
 
-/** The design as Verilog-2005, with a module for each block. Instances that come out alike share one. */
-export function toVerilog(netlist: Netlist, { title, ramStyle = () => undefined }: VerilogOptions = {}): Verilog {
+/** A block as Verilog-2005, with a module for it and each block inside it. Instances that come out alike share one. */
+export function toVerilog(
+  netlist: Pick<Netlist, "top">,
+  { title, ramStyle = () => undefined }: VerilogOptions = {},
+): Verilog {
   const names = new Names();
   const topName = names.take(netlist.top.blockName);
   const modules = new Map<string, { name: string; body: string }>();
   const define = (scope: Scope, body: string): string => {
     const key = `${scope.blockName} ${body}`;
-    const module = modules.get(key) ?? { name: scope.parent ? names.take(scope.blockName) : topName, body };
+    const module = modules.get(key) ?? { name: scope === netlist.top ? topName : names.take(scope.blockName), body };
     modules.set(key, module);
     return module.name;
   };

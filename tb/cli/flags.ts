@@ -30,6 +30,14 @@ export class Flags {
     return values;
   }
 
+  /** The items of a flag that may be repeated, or hold a list. A comma separates them, except inside braces. */
+  list(name: string): string[] {
+    const items = this.all(name).flatMap((text) => text.split(/,(?![^{]*\})/).map((item) => item.trim()));
+    if (items.length > 0 && items.every((item) => item === ""))
+      throw new UsageError(`--${name} is empty. Give it a value.`);
+    return items.filter((item) => item !== "");
+  }
+
   /** A flag given twice has its last value. */
   text(name: string): string | undefined {
     return this.all(name).at(-1);

@@ -1,13 +1,12 @@
 /** Turns flags, a preset and a configuration file into a `Config`. */
 import type { Options } from "yargs";
-import { DEFAULT_CONFIG, OPTIONS, PRESETS, type Config } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, type Config } from "../../hw/config.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { readJsonObject } from "./json-file.ts";
 import { choose, textFlag, type Flags } from "./flags.ts";
 
 const group = "Hardware:";
 const PRESET_NAMES = Object.keys(PRESETS) as (keyof typeof PRESETS)[];
-const OPTION_NAMES = Object.keys(OPTIONS) as (keyof Config)[];
 
 export const HARDWARE_FLAGS: Record<string, Options> = {
   ...Object.fromEntries(
@@ -21,20 +20,38 @@ export const HARDWARE_FLAGS: Record<string, Options> = {
 };
 
 export function configFrom(flags: Flags): Config {
-  const path = flags.text("config");
-  const file = path === undefined ? {} : readJsonObject(path);
-  const keys = [...OPTION_NAMES, "preset"];
-  const unknown = Object.keys(file).find((key) => !keys.includes(key));
-  if (unknown !== undefined)
-    throw new UsageError(`${path} has the unknown key ${JSON.stringify(unknown)}. ${suggestion(unknown, keys)}`);
+  const base = { ...DEFAULT_CONFIG, ...givenByFile(flags) };
+  return configOf((name) => flags.choice<unknown>(name, OPTIONS[name].values) ?? base[name]);
+}
 
-  const chosen = <Value>(name: string, values: readonly Value[]): Value | undefined => {
-    const inFile = file[name] === undefined ? undefined : choose(`${name} in ${path}`, file[name], values);
-    return flags.choice(name, values) ?? inFile;
-  };
-  const preset = chosen("preset", PRESET_NAMES);
-  const base: Config = { ...DEFAULT_CONFIG, ...(preset && PRESETS[preset]) };
-  return Object.fromEntries(
-    OPTION_NAMES.map((name) => [name, chosen<unknown>(name, OPTIONS[name].values) ?? base[name]]),
-  ) as Config;
+/** Every combination of the values that the flags list. `usual` lists values for the options that the user leaves out. */
+export function configsFrom(flags: Flags, usual: { [Name in keyof Config]?: Config[Name][] } = {}): Config[] {
+  const given = givenByFile(flags);
+  return OPTION_NAMES.reduce(
+    (configs, name) => {
+      const listed = flags.list(name).map((item) => choose<unknown>(`--${name}`, item, OPTIONS[name].values));
+      const values = listed.length > 0 ? [...new Set(listed)] : name in given ? undefined : usual[name];
+      return values ? configs.flatMap((config) => values.map((value) => ({ ...config, [name]: value }))) : configs;
+    },
+    [{ ...DEFAULT_CONFIG, ...given }],
+  );
+}
+
+function configOf(valueOf: (name: keyof Config) => unknown): Config {
+  return Object.fromEntries(OPTION_NAMES.map((name) => [name, valueOf(name)])) as Config;
+}
+
+/** What --config and --preset set. */
+function givenByFile(flags: Flags): Partial<Config> {
+  const path = flags.text("config");
+  const { preset: presetInFile, ...file } = path === undefined ? {} : readJsonObject(path);
+  const options = Object.entries(file).map(([key, value]): [string, unknown] => {
+    const name = OPTION_NAMES.find((known) => known === key);
+    if (name) return [name, choose<unknown>(`${name} in ${path}`, value, OPTIONS[name].values)];
+    const hint = suggestion(key, [...OPTION_NAMES, "preset"]);
+    throw new UsageError(`${path} has the unknown key ${JSON.stringify(key)}. ${hint}`);
+  });
+  const inFile = presetInFile === undefined ? undefined : choose(`preset in ${path}`, presetInFile, PRESET_NAMES);
+  const preset = flags.choice("preset", PRESET_NAMES) ?? inFile;
+  return { ...(preset && PRESETS[preset]), ...Object.fromEntries(options) };
 }

@@ -1,6 +1,6 @@
-import { accessSync, constants, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { readFileSync } from "node:fs";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
+import { fileWriter } from "./output-file.ts";
 
 /** Reads a file that a user typed, in UTF-8 or UTF-16, with or without a byte-order mark. */
 export function readJsonObject(path: string): Record<string, unknown> {
@@ -20,13 +20,7 @@ export function readJsonObject(path: string): Record<string, unknown> {
   throw new UsageError(`${path} does not hold a JSON object. ${example}`);
 }
 
-/** Checks now that the file can be written, so that a long run is not lost, and returns a function that writes it. */
 export function jsonWriter(path: string): (value: unknown) => void {
-  withFile("write", path, () => {
-    mkdirSync(dirname(path), { recursive: true });
-    if (existsSync(path) && statSync(path).isDirectory())
-      throw new UsageError(`cannot write ${path}: it is a folder. Name a file.`);
-    accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
-  });
-  return (value) => withFile("write", path, () => writeFileSync(path, `${JSON.stringify(value, undefined, 2)}\n`));
+  const write = fileWriter(path);
+  return (value) => write(`${JSON.stringify(value, undefined, 2)}\n`);
 }

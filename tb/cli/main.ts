@@ -3,11 +3,13 @@ import { hideBin } from "yargs/helpers";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { REFUSED } from "../host/ending.ts";
+import { AREA_FLAGS, areaCommand } from "./area-command.ts";
 import { Flags } from "./flags.ts";
 import { HARDWARE_FLAGS } from "./hardware-flags.ts";
 import { runCommand } from "./run-command.ts";
 import { RUN_FLAGS } from "./run-flags.ts";
 import { TB_FLAGS, tbCommand } from "./tb-command.ts";
+import { VERILOG_FLAGS, verilogCommand } from "./verilog-command.ts";
 
 const COMMANDS = [
   {
@@ -21,6 +23,18 @@ const COMMANDS = [
     summary: "Run a self-checking testbench and write its waves",
     flags: { ...HARDWARE_FLAGS, ...RUN_FLAGS, ...TB_FLAGS },
     action: tbCommand,
+  },
+  {
+    usage: "verilog",
+    summary: "Export the core, or one of its blocks, as Verilog",
+    flags: { ...HARDWARE_FLAGS, ...VERILOG_FLAGS },
+    action: verilogCommand,
+  },
+  {
+    usage: "area",
+    summary: "Estimate FPGA area and logic depth. Hardware flags take lists, such as --lanes 2,4,8",
+    flags: { ...HARDWARE_FLAGS, ...AREA_FLAGS },
+    action: areaCommand,
   },
 ];
 

@@ -5,7 +5,8 @@ import { summarise } from "../report/summary.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
-import { refuseClashes, waveOptionsFrom } from "./run-flags.ts";
+import { refuseClashes } from "./output-file.ts";
+import { waveOptionsFrom } from "./run-flags.ts";
 import { Terminal } from "./terminal.ts";
 
 /** Runs a program and reports on it. Returns the exit status. */

@@ -1,5 +1,3 @@
-import { statSync } from "node:fs";
-import { resolve } from "node:path";
 import type { Options } from "yargs";
 import { ENGINE_NAMES } from "../../sim/kernel/simulator.ts";
 import { UsageError } from "../../sim/usage-error.ts";
@@ -24,33 +22,10 @@ export function waveOptionsFrom(flags: Flags, defaultPath?: string): WaveOptions
     if (stray) throw new UsageError(`--${stray} applies to waves. Add --vcd FILE.`);
     return undefined;
   }
-  // A comma separates globs, except inside braces.
-  const signals = flags.all("signals").flatMap((globs) => globs.split(/,(?![^{]*\})/).map((glob) => glob.trim()));
   return {
     vcd,
-    signals: signals.filter((glob) => glob !== ""),
+    signals: flags.list("signals"),
     from: flags.count("from", 0),
     to: flags.count("to", 0),
   };
-}
-
-/** Refuses an output that would overwrite an input or another output. */
-export function refuseClashes(files: Record<string, string | undefined>): void {
-  const seen = new Map<string, string>();
-  for (const [role, path] of Object.entries(files)) {
-    if (path === undefined) continue;
-    const identity = identityOf(path);
-    const other = seen.get(identity);
-    if (other) throw new UsageError(`${role} ${path} would overwrite ${other}. Choose another path.`);
-    seen.set(identity, role);
-  }
-}
-
-function identityOf(path: string): string {
-  try {
-    const stats = statSync(path);
-    return stats.isFile() ? `${stats.dev} ${stats.ino}` : resolve(path);
-  } catch {
-    return resolve(path);
-  }
 }

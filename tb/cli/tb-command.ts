@@ -7,12 +7,14 @@ import { BlockRun } from "../benches/bench.ts";
 import { BLOCK_BENCHES } from "../benches/benches.ts";
 import { EXIT_CODES } from "../host/ending.ts";
 import { bundledProgram } from "../programs/bundled.ts";
-import { grouped, table, wavesAdvice } from "../report/summary.ts";
+import { wavesAdvice } from "../report/summary.ts";
+import { grouped, table } from "../report/table.ts";
 import { textFlag, type Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
 import { runCommand } from "./run-command.ts";
-import { refuseClashes, waveOptionsFrom } from "./run-flags.ts";
+import { refuseClashes } from "./output-file.ts";
+import { waveOptionsFrom } from "./run-flags.ts";
 
 export const TB_FLAGS: Record<string, Options> = {
   list: { type: "boolean", describe: "List the testbenches" },

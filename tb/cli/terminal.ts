@@ -1,4 +1,4 @@
-import { grouped } from "../report/summary.ts";
+import { grouped } from "../report/table.ts";
 
 const QUIET_MILLISECONDS = 1000;
 const REFRESH_MILLISECONDS = 200;

@@ -4,16 +4,13 @@ import type { WaveFiles } from "../../sim/vcd/waves.ts";
 import type { PathReport } from "../host/host.ts";
 import type { RunResult } from "../host/run.ts";
 import { hexWord } from "../host/symbols.ts";
+import { grouped, paragraphs, table } from "./table.ts";
 
 const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
   flag: "as --harts asks",
   "reads-mhartid": "all, as the program reads mhartid",
   "ignores-mhartid": "as the program never reads mhartid",
 };
-
-export function grouped(count: number): string {
-  return Math.round(count).toLocaleString("en-US");
-}
 
 export function summarise(result: RunResult): string {
   const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves } = result;
@@ -31,13 +28,12 @@ export function summarise(result: RunResult): string {
     ],
   ];
   const headline = result.reason ? `${result.status}: ${result.reason}` : `exited with code ${result.exitCode}`;
-  const sections = [
+  return paragraphs([
     [headline],
     table(rows),
-    ...(result.paths ? [pathTable(result.paths)] : []),
-    ...(waves ? [wavesAdvice(waves)] : []),
-  ];
-  return `${sections.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+    result.paths ? pathTable(result.paths) : [],
+    waves ? wavesAdvice(waves) : [],
+  ]);
 }
 
 export function wavesAdvice({ vcd, gtkw, cycles }: WaveFiles): string[] {
@@ -48,9 +44,4 @@ export function wavesAdvice({ vcd, gtkw, cycles }: WaveFiles): string[] {
 function pathTable(paths: readonly PathReport[]): string[] {
   const rows = paths.map(({ warp, state, pc, mask, symbol }) => [`${warp}`, state, hexWord(pc), mask, symbol ?? ""]);
   return table([["warp", "path", "pc", "mask", "symbol"], ...rows]);
-}
-
-export function table(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join("  ")}`.trimEnd());
 }

@@ -8,7 +8,7 @@ import { readProgram } from "../host/elf.ts";
 import { Host } from "../host/host.ts";
 import { simulateTestbed, testbed } from "../host/testbed.ts";
 import { bundledProgram } from "../programs/bundled.ts";
-import { grouped, table } from "../report/summary.ts";
+import { grouped, table } from "../report/table.ts";
 
 /** Each sample is this many cycles of one long run. */
 const SAMPLE_CYCLES: Record<EngineName, number> = { wasm: 100_000, verilator: 50_000, interpreter: 300 };

@@ -1,0 +1,84 @@
+import { join } from "node:path";
+import type { Options } from "yargs";
+import { core } from "../../hw/core.ts";
+import { DEVICE_NAMES, type DeviceName } from "../../sim/area/devices.ts";
+import { namedRams } from "../../sim/area/ram-placement.ts";
+import { elaborate } from "../../sim/hdl/index.ts";
+import { areaCsv, areaPlot } from "../report/area-files.ts";
+import * as report from "../report/area-tables.ts";
+import { labelOf, varyingOptions } from "../report/config-labels.ts";
+import { paragraphs } from "../report/table.ts";
+import { areaOf, withSynthesis, type DesignArea } from "../studies/area.ts";
+import { UsageError } from "../../sim/usage-error.ts";
+import { textFlag, type Flags } from "./flags.ts";
+import { configsFrom } from "./hardware-flags.ts";
+import { jsonWriter } from "./json-file.ts";
+import { fileWriter, refuseClashes } from "./output-file.ts";
+import { RAM_FLAGS, forcedStylesFrom } from "./ram-flags.ts";
+
+const group = "Area:";
+const MAX_SIDE_BY_SIDE = 2;
+
+export const AREA_FLAGS: Record<string, Options> = {
+  device: textFlag(group, `The FPGA family: ${DEVICE_NAMES.join(", ")} [default: cyclone4, or ice40 with --synth]`),
+  synth: { type: "boolean", group, describe: "Run Yosys too, and print its counts beside the estimate" },
+  path: { type: "boolean", group, describe: "Print the longest path" },
+  json: textFlag(group, "Write the result to this file"),
+  out: textFlag(group, "The folder for the CSV, JSON and SVG of a list of --lanes or --warps [default: area]"),
+  ...RAM_FLAGS,
+};
+
+export async function areaCommand(flags: Flags): Promise<number> {
+  const configs = configsFrom(flags, { tracker: ["path-list", "per-thread-pc"] });
+  const device = flags.choice("device", DEVICE_NAMES) ?? (flags.isSet("synth") ? "ice40" : "cyclone4");
+  const circuits = configs.map((config) => elaborate(core(config)));
+  const force = forcedStylesFrom(
+    flags,
+    circuits.flatMap((circuit) => [...namedRams(circuit).values()]),
+  );
+  const varying = varyingOptions(configs);
+  const isStudy = varying.includes("lanes") || varying.includes("warps");
+  const writeFiles = filesWriter(flags, isStudy, device);
+
+  let designs = configs.map((config) => areaOf(config, { device, force }));
+  const isWide = isStudy || designs.length > MAX_SIDE_BY_SIDE;
+  process.stdout.write(
+    paragraphs([
+      report.areaHeading(designs, device),
+      isWide ? report.scalingTable(designs) : report.sideBySide(designs),
+      report.RAM_RULE,
+      isWide ? report.ramsInFlipFlops(designs) : report.ramTable(designs),
+      ...(flags.isSet("path") ? report.longestPaths(designs) : []),
+    ]),
+  );
+  if (flags.isSet("synth")) {
+    const estimates = designs;
+    designs = [];
+    for (const design of estimates) {
+      console.error(
+        `Yosys is at work on ${labelOf(design.config, ["warps", "lanes", "tracker"])}. It may take minutes.`,
+      );
+      designs.push(await withSynthesis(design, { device, force }));
+    }
+    process.stdout.write(`\n${paragraphs([report.synthesisTable(designs)])}`);
+  }
+  await writeFiles(designs);
+  return 0;
+}
+
+function filesWriter(flags: Flags, isStudy: boolean, device: DeviceName): (designs: DesignArea[]) => Promise<void> {
+  if (!isStudy && flags.text("out") !== undefined)
+    throw new UsageError("--out applies to a list of sizes. Add one, such as --lanes 2,4,8, or use --json FILE.");
+  const inFolder = (ending: string): string => join(flags.text("out") ?? "area", `area.${ending}`);
+  const json = flags.text("json") ?? (isStudy ? inFolder("json") : undefined);
+  const study = isStudy ? { csv: inFolder("csv"), svg: inFolder("svg") } : undefined;
+  refuseClashes({ "--config": flags.text("config"), "the CSV": study?.csv, "the plot": study?.svg, "--json": json });
+  const writeJson = json === undefined ? undefined : jsonWriter(json);
+  const write = study && { csv: fileWriter(study.csv), svg: fileWriter(study.svg) };
+  return async (designs) => {
+    writeJson?.({ schema: 1, device, designs });
+    write?.csv(areaCsv(designs, device));
+    write?.svg(await areaPlot(designs, device));
+    if (study) console.log(`\nWrote ${study.csv}, ${json} and ${study.svg}.`);
+  };
+}

@@ -1,0 +1,35 @@
+import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { UsageError, withFile } from "../../sim/usage-error.ts";
+
+/** Checks now that the file can be written, so that a long run is not lost, and returns a function that writes it. */
+export function fileWriter(path: string): (text: string) => void {
+  withFile("write", path, () => {
+    mkdirSync(dirname(path), { recursive: true });
+    if (existsSync(path) && statSync(path).isDirectory())
+      throw new UsageError(`cannot write ${path}: it is a folder. Name a file.`);
+    accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
+  });
+  return (text) => withFile("write", path, () => writeFileSync(path, text));
+}
+
+/** Refuses an output that would overwrite an input or another output. */
+export function refuseClashes(files: Record<string, string | undefined>): void {
+  const seen = new Map<string, string>();
+  for (const [role, path] of Object.entries(files)) {
+    if (path === undefined) continue;
+    const identity = identityOf(path);
+    const other = seen.get(identity);
+    if (other) throw new UsageError(`${role} ${path} would overwrite ${other}. Choose another path.`);
+    seen.set(identity, role);
+  }
+}
+
+function identityOf(path: string): string {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() ? `${stats.dev} ${stats.ino}` : resolve(path);
+  } catch {
+    return resolve(path);
+  }
+}

@@ -1,0 +1,45 @@
+import type { Options } from "yargs";
+import { OPTION_NAMES } from "../../hw/config.ts";
+import { core } from "../../hw/core.ts";
+import { forcedStyle, namedRams } from "../../sim/area/ram-placement.ts";
+import { elaborate } from "../../sim/hdl/index.ts";
+import { scopePath, type Netlist, type Scope } from "../../sim/hdl/netlist.ts";
+import { UsageError, suggestion } from "../../sim/usage-error.ts";
+import { toVerilog } from "../../sim/verilog/export.ts";
+import { labelOf } from "../report/config-labels.ts";
+import { textFlag, type Flags } from "./flags.ts";
+import { configFrom } from "./hardware-flags.ts";
+import { fileWriter, refuseClashes } from "./output-file.ts";
+import { RAM_FLAGS, forcedStylesFrom } from "./ram-flags.ts";
+
+export const VERILOG_FLAGS: Record<string, Options> = {
+  out: textFlag("Verilog:", "The file to write [default: standard output]"),
+  block: textFlag("Verilog:", "Export only this block of the core, such as tracker or execute.alus"),
+  ...RAM_FLAGS,
+};
+
+export function verilogCommand(flags: Flags): number {
+  const [config, out, blockName] = [configFrom(flags), flags.text("out"), flags.text("block")];
+  refuseClashes({ "--config": flags.text("config"), "--out": out });
+  const circuit = elaborate(core(config));
+  const rams = namedRams(circuit);
+  const force = forcedStylesFrom(flags, [...rams.values()]);
+  const { text, top } = toVerilog(blockName === undefined ? circuit : { top: blockIn(circuit, blockName) }, {
+    title: labelOf(config, OPTION_NAMES),
+    ramStyle: (ram) => forcedStyle(rams.get(ram) ?? "", force),
+  });
+  if (out === undefined) process.stdout.write(text);
+  else {
+    fileWriter(out)(text);
+    console.log(`Wrote ${out}. Its top module is ${top.name}.`);
+  }
+  return 0;
+}
+
+function blockIn({ scopes }: Netlist, name: string): Scope {
+  const blocks = new Map(scopes.slice(1).map((scope) => [scopePath(scope).slice(1).join("."), scope]));
+  const found = blocks.get(name);
+  if (found) return found;
+  const hint = suggestion(name, [...blocks.keys()]);
+  throw new UsageError(`the core has no block ${JSON.stringify(name)}; cordee area lists them. ${hint}`);
+}

@@ -1,0 +1,34 @@
+/** `npm run study:accuracy [DEVICE]`: the area estimate against Yosys, on designs that its rules were not set by. */
+import { DEFAULT_CONFIG, PRESETS, type Config } from "../../hw/config.ts";
+import { core } from "../../hw/core.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { DEVICE_NAMES } from "../../sim/area/devices.ts";
+import { choose } from "../cli/flags.ts";
+import { comparisonTable } from "../report/area-tables.ts";
+import { compare, type Comparison } from "./area.ts";
+
+type Shape = Pick<Config, "warps" | "lanes">;
+
+const CORES: Shape[] = [
+  { warps: 4, lanes: 4 },
+  { warps: 16, lanes: 4 },
+  { warps: 8, lanes: 16 },
+];
+const TRACKERS_ALONE: Shape[] = [...CORES, { warps: 32, lanes: 32 }, { warps: 8, lanes: 64 }];
+
+const device = choose("the device", process.argv.at(2) ?? "ice40", DEVICE_NAMES);
+const rows: [string, Comparison][] = [];
+for (const tracker of ["path-list", "per-thread-pc"] as const) {
+  const parts = [
+    { label: `core with ${tracker}`, block: core, shapes: CORES },
+    { label: `${tracker} alone`, block: TRACKERS[tracker], shapes: TRACKERS_ALONE },
+  ];
+  for (const { label, block, shapes } of parts) {
+    for (const shape of shapes) {
+      const name = `${label}, ${shape.warps} x ${shape.lanes}`;
+      console.error(name);
+      rows.push([name, await compare(block({ ...DEFAULT_CONFIG, ...PRESETS.simty, ...shape, tracker }), { device })]);
+    }
+  }
+}
+console.log(comparisonTable(rows).join("\n"));
