@@ -6,18 +6,13 @@ import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { GTKWAVE_TOOLS, rowsInGtkwave } from "../../sim/testing/gtkwave.ts";
 import { readVcd } from "../../sim/testing/read-vcd.ts";
-import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
+import { lacks } from "../../sim/testing/tools.ts";
 import { BLOCK_BENCHES } from "../benches/benches.ts";
 import { bundledProgram } from "../programs/bundled.ts";
+import { MAIN, scratchShell } from "./testing.ts";
 
-const folder = scratchFolder();
+const { folder, env, cordee, jsonAt } = scratchShell();
 const [gcd, parked, dense] = ["gcd", "acceptance/parked", "acceptance/dense-64"].map(bundledProgram);
-const MAIN = ["--import", "tsx", "tb/cli/main.ts"];
-/** As under `npm run`, typed in the scratch folder. */
-const env = { ...process.env, npm_package_name: "cordee", INIT_CWD: folder };
-
-const cordee = (...words) => spawnSync(process.execPath, [...MAIN, ...words], { encoding: "utf8", env });
-const jsonAt = (name) => JSON.parse(readFileSync(join(folder, name), "utf8"));
 
 describe("tb", () => {
   test("simty passes, and writes its waves where the user stands", async () => {
@@ -139,6 +134,14 @@ describe("bad input", () => {
     ["run mine.elf --json mine.elf/x.json", "part of the path is not a folder"],
     ["run mine.elf --config typo.json", 'unknown key "wraps". Did you mean warps?'],
     ["run mine.elf --config broken.json", "broken.json is not valid JSON"],
+    ["area --lanes 2,3", '--lanes cannot be "3"'],
+    ["area --lanes ,", "--lanes is empty"],
+    ["area --device cyclone5", "Did you mean cyclone4?"],
+    ["area --flip-flops tracker.tabel", "matches no RAM. Did you mean tracker.table?"],
+    ["area --out here", "--out applies to a list of sizes"],
+    ["area --lanes 1,2 --out mine.elf", "part of the path is not a folder"],
+    ["verilog --block trakcer", "Did you mean tracker?"],
+    ["verilog --out .", "it is a folder"],
     ["tb simpty", "Did you mean simty?"],
     ["tb alu mine.elf", "tb alu runs no program"],
   ])("cordee %s", (line, text) => {

@@ -3,6 +3,7 @@ import { DEFAULT_CONFIG, PRESETS, type Config } from "../../hw/config.ts";
 import { core } from "../../hw/core.ts";
 import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { DEVICE_NAMES } from "../../sim/area/devices.ts";
+import { elaborate } from "../../sim/hdl/index.ts";
 import { choose } from "../cli/flags.ts";
 import { comparisonTable } from "../report/area-tables.ts";
 import { compare, type Comparison } from "./area.ts";
@@ -20,14 +21,18 @@ const device = choose("the device", process.argv.at(2) ?? "ice40", DEVICE_NAMES)
 const rows: [string, Comparison][] = [];
 for (const tracker of ["path-list", "per-thread-pc"] as const) {
   const parts = [
-    { label: `core with ${tracker}`, block: core, shapes: CORES },
-    { label: `${tracker} alone`, block: TRACKERS[tracker], shapes: TRACKERS_ALONE },
+    { label: `core with ${tracker}`, build: (config: Config) => elaborate(core(config)), shapes: CORES },
+    {
+      label: `${tracker} alone`,
+      build: (config: Config) => elaborate(TRACKERS[tracker](config)),
+      shapes: TRACKERS_ALONE,
+    },
   ];
-  for (const { label, block, shapes } of parts) {
+  for (const { label, build, shapes } of parts) {
     for (const shape of shapes) {
       const name = `${label}, ${shape.warps} x ${shape.lanes}`;
       console.error(name);
-      rows.push([name, await compare(block({ ...DEFAULT_CONFIG, ...PRESETS.simty, ...shape, tracker }), { device })]);
+      rows.push([name, await compare(build({ ...DEFAULT_CONFIG, ...PRESETS.simty, ...shape, tracker }), { device })]);
     }
   }
 }

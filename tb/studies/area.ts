@@ -6,7 +6,8 @@ import { estimateArea, type Area } from "../../sim/area/estimate.ts";
 import type { AreaOptions } from "../../sim/area/ram-placement.ts";
 import { synthesise, type Synthesised } from "../../sim/area/synthesis.ts";
 import type { Cost } from "../../sim/area/tally.ts";
-import { elaborate, type Design, type Ports } from "../../sim/hdl/index.ts";
+import { elaborate } from "../../sim/hdl/index.ts";
+import type { Netlist } from "../../sim/hdl/netlist.ts";
 
 export interface Comparison {
   readonly estimated: Cost;
@@ -31,12 +32,11 @@ export function areaOf(config: Config, options: AreaOptions): DesignArea {
 
 export async function withSynthesis(area: DesignArea, options: AreaOptions): Promise<DesignArea> {
   const { config } = area;
-  const total = await compare(core(config), options);
-  const tracker = await compare(TRACKERS[config.tracker](config), { ...options, within: "tracker" });
+  const total = await compare(elaborate(core(config)), options);
+  const tracker = await compare(elaborate(TRACKERS[config.tracker](config)), { ...options, within: "tracker" });
   return { ...area, synthesis: { total, tracker } };
 }
 
-export async function compare(design: Design<Ports>, options: AreaOptions): Promise<Comparison> {
-  const circuit = elaborate(design);
+export async function compare(circuit: Netlist, options: AreaOptions): Promise<Comparison> {
   return { estimated: estimateArea(circuit, options).total, synthesised: await synthesise(circuit, options) };
 }

@@ -54,7 +54,8 @@ async function measure(config: Config): Promise<string> {
   const circuit = elaborate(onThreePins(config));
   const { ramBlocks, depth } = estimateArea(circuit, { device: "ice40" }).total;
   if (ramBlocks > HX8K_RAM_BLOCKS) return `needs ${ramBlocks} RAM blocks`;
-  const netlist = await runFlow(circuit, { device: "ice40" }, "write_json result.json");
+  // Older versions of nextpnr take these notes on the hierarchy for cells.
+  const netlist = await runFlow(circuit, { device: "ice40" }, "delete t:$scopeinfo; write_json result.json");
   const rates = SEEDS.map((seed) => placeAndRoute(netlist, seed)).toSorted((a, b) => a - b);
   return `${rates[SEEDS.length >> 1].toFixed(1)} MHz, depth ${depth}`;
 }

@@ -1,0 +1,29 @@
+/** Runs the command line in tests. */
+import { spawnSync, type SpawnSyncReturns } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { scratchFolder } from "../../sim/testing/tools.ts";
+
+export const MAIN = ["--import", "tsx", "tb/cli/main.ts"];
+
+export interface Shell {
+  readonly folder: string;
+  readonly env: NodeJS.ProcessEnv;
+  readonly cordee: (...words: string[]) => SpawnSyncReturns<string>;
+  readonly textAt: (name: string) => string;
+  readonly jsonAt: (name: string) => unknown;
+}
+
+/** As under `npm run`, typed in a scratch folder. */
+export function scratchShell(): Shell {
+  const folder = scratchFolder();
+  const env = { ...process.env, npm_package_name: "cordee", INIT_CWD: folder };
+  const textAt = (name: string): string => readFileSync(join(folder, name), "utf8");
+  return {
+    folder,
+    env,
+    cordee: (...words) => spawnSync(process.execPath, [...MAIN, ...words], { encoding: "utf8", env }),
+    textAt,
+    jsonAt: (name): unknown => JSON.parse(textAt(name)),
+  };
+}
