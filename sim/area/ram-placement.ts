@@ -5,8 +5,8 @@ import { laneMemories, totalWidth } from "../hdl/storage-forms.ts";
 import type { RamStyle } from "../verilog/rams.ts";
 import { DEVICES, type Device, type DeviceName } from "./devices.ts";
 
-/** The one rule: a RAM goes into block RAM if it fills at least this many bits of each block that it would take. */
-export const MIN_BITS_PER_BLOCK = 64;
+/** The one rule: a RAM goes into block RAM if it fills more than this many bits of each block that it would take. */
+export const BLOCK_WORTH_IN_BITS = 64;
 
 /** Globs over the RAMs' dotted names. They overrule the rule; a RAM that both match goes into flip-flops. */
 export type ForcedStyles = Partial<Record<RamStyle, readonly string[]>>;
@@ -60,7 +60,7 @@ export function placeRams(netlist: Netlist, { device, force, within }: AreaOptio
       blocksIn(shape) < blocksIn(best) || (blocksIn(shape) === blocksIn(best) && best[0] < depth) ? shape : best,
     );
     const forced = forcedStyle(name, force);
-    const byRule = depth * memoryWidth >= MIN_BITS_PER_BLOCK * blocksIn(blockShape) ? "block" : "flip-flops";
+    const byRule = depth * memoryWidth > BLOCK_WORTH_IN_BITS * blocksIn(blockShape) ? "block" : "flip-flops";
     // One entry has no address, and is a register whatever is asked.
     const style = depth === 1 ? "flip-flops" : (forced ?? byRule);
     return { name, depth, width, style, forced: style === forced, blockShape };

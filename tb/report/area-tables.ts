@@ -2,7 +2,7 @@
 import { OPTION_NAMES } from "../../hw/config.ts";
 import { DEVICES, type DeviceName } from "../../sim/area/devices.ts";
 import type { RamCost } from "../../sim/area/estimate.ts";
-import { MIN_BITS_PER_BLOCK } from "../../sim/area/ram-placement.ts";
+import { BLOCK_WORTH_IN_BITS } from "../../sim/area/ram-placement.ts";
 import type { Cost } from "../../sim/area/tally.ts";
 import type { Comparison, DesignArea } from "../studies/area.ts";
 import { labelOf, varyingOptions } from "./config-labels.ts";
@@ -56,7 +56,7 @@ export function scalingTable(designs: readonly DesignArea[]): string[] {
 }
 
 export const RAM_RULE = [
-  `A RAM goes into block RAM if it fills ${MIN_BITS_PER_BLOCK} bits or more of each block that it would take, and else into`,
+  `A RAM goes into block RAM if it fills more than ${BLOCK_WORTH_IN_BITS} bits of each block that it would take, and else into`,
   "flip-flops. --block-ram GLOB and --flip-flops GLOB overrule that.",
 ];
 

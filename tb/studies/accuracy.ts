@@ -11,7 +11,7 @@ import { compare, type Comparison } from "./area.ts";
 type Shape = Pick<Config, "warps" | "lanes">;
 
 const CORES: Shape[] = [
-  { warps: 4, lanes: 4 },
+  { warps: 2, lanes: 8 },
   { warps: 16, lanes: 4 },
   { warps: 8, lanes: 16 },
 ];

@@ -3,7 +3,7 @@ import { cpus } from "node:os";
 import { benchmark } from "@thi.ng/bench";
 import { DEFAULT_CONFIG, type Config } from "../../hw/config.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
-import type { EngineName } from "../../sim/kernel/simulator.ts";
+import { ENGINE_NAMES, type EngineName } from "../../sim/kernel/simulator.ts";
 import { readProgram } from "../host/elf.ts";
 import { Host } from "../host/host.ts";
 import { simulateTestbed, testbed } from "../host/testbed.ts";
@@ -33,8 +33,7 @@ function cyclesPerSecond(config: Config, engine: EngineName): number {
 
 const rows = [8, 32].map((lanes) => {
   const config = { ...DEFAULT_CONFIG, lanes };
-  const [kernel, interpreter] = [cyclesPerSecond(config, "wasm"), cyclesPerSecond(config, "interpreter")];
-  return [`${config.warps} x ${lanes}`, grouped(kernel), grouped(interpreter), `${grouped(kernel / interpreter)}x`];
+  return [`${config.warps} x ${lanes}`, ...ENGINE_NAMES.map((engine) => grouped(cyclesPerSecond(config, engine)))];
 });
 console.log(`Cycles per second on dense.c, median of 11 samples (${cpus()[0].model}, Node ${process.version})\n`);
-console.log(table([["core", "kernel", "interpreter", "ratio"], ...rows]).join("\n"));
+console.log(table([["core", ...ENGINE_NAMES], ...rows], 1).join("\n"));
