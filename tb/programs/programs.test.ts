@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEFAULT_CONFIG } from "../../hw/config.ts";
 import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { readVcd } from "../../sim/testing/read-vcd.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
 import { readProgram } from "../host/elf.ts";
 import { runProgram } from "../host/run.ts";
@@ -84,6 +85,21 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
   });
 });
 
+const folder = scratchFolder();
+
+test.skipIf(lacksVerilator)("Verilator writes the same waves", async () => {
+  const [kernel, peer] = await Promise.all(
+    ["wasm", "verilator"].map(async (engine) => {
+      const vcd = join(folder, `${engine}.vcd`);
+      await run("gcd", { warps: 2, lanes: 2 }, { engine, maxCycles: 200, waves: { vcd } });
+      const { names, at } = await readVcd(vcd);
+      return names.map((name) => [name, ...[0, 50, 199].map((cycle) => at(name, cycle))]);
+    }),
+  );
+  expect(kernel.length).toBeGreaterThan(500);
+  expect(peer).toEqual(kernel);
+});
+
 test.each([1, 7, 8, 13])("%i started harts share the work", async (harts) => {
   expect(await run("gcd", {}, { harts })).toMatchObject({ harts, exitCode: 0 });
 });
@@ -105,8 +121,6 @@ describe.skipIf(lacks(["qemu-system-riscv32"], "checking the programs' answers i
     expect([stderr, status]).toEqual([printed, exitCode]);
   });
 });
-
-const folder = scratchFolder();
 
 test.skipIf(lacks([GCC], "rebuilding the bundled programs"))(
   "the sources still build, and to the committed code on the same compiler",
