@@ -16,13 +16,26 @@ export const WarpSet = ({ warps }: Shape) => UInt(warps);
 export const Mask = ({ lanes }: Shape) => UInt(lanes);
 export const Words = ({ lanes }: Shape) => Lanes(lanes, Word);
 
-/** The registers that an instruction uses. One that it does not use is given as x0. */
-export const RegisterUse = { rs1: RegisterNumber, rs2: RegisterNumber, rd: RegisterNumber, isLoad: Bool };
+/** What an instruction uses. A register that it does not use is given as x0. */
+export const RegisterUse = {
+  rs1: RegisterNumber,
+  rs2: RegisterNumber,
+  rd: RegisterNumber,
+  /** Its result comes after stage 8: from memory, or from the divider. */
+  isLate: Bool,
+  isDivide: Bool,
+  /** It uses memory in two cycles running. */
+  isAmo: Bool,
+};
 
-/** A warp's first instruction after reset is its `launch`, which the fetch unit makes up. */
-export const FetchRequest = (shape: Shape) => Valid({ warp: Warp(shape), pc: Word, launch: Bool });
+/** A warp's first two instructions after reset are its `launch`, which the fetch unit makes up. */
+const Fetch = (shape: Shape) => Valid({ warp: Warp(shape), pc: Word, launch: Bool });
 
-export const Instruction = (shape: Shape) => ({ ...FetchRequest(shape), word: Word, ...RegisterUse });
+/** With `hasHalf`, the two bytes at `pc` came with the warp's last fetch. */
+export const FetchRequest = (shape: Shape) => ({ ...Fetch(shape), hasHalf: Bool });
+
+/** The `word` of a compressed instruction is that of its 32-bit form. */
+export const Instruction = (shape: Shape) => ({ ...Fetch(shape), word: Word, isCompressed: Bool, ...RegisterUse });
 export type Instruction = SignalOf<ReturnType<typeof Instruction>>;
 
 export const SomeWarp = (shape: Shape) => Valid({ warp: Warp(shape) });

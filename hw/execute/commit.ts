@@ -1,22 +1,55 @@
-import { Valid, block, mux } from "../../sim/hdl/index.ts";
+import { Bool, Valid, block, mux } from "../../sim/hdl/index.ts";
+import { predictedPcOf } from "../isa/sequence.ts";
 import type { PathShape } from "../paths/path.ts";
 import { PathUpdate } from "../paths/ports.ts";
-import { Mask, RegisterWrite, Warp, Word } from "../types.ts";
-import { Cause, Operation, Outcome } from "./unit.ts";
+import { Mask, RegisterNumber, RegisterWrite, Warp, Word, Words } from "../types.ts";
+import { Cause, Operation, Outcome, leaderOf } from "./unit.ts";
 
-/** Something that the host must see. The arguments are the leader's: a0 and a1 in a call, the address in a fault. */
+/**
+ * Something that the host must see. `first` is the leader's a0 in a call, and the address in a fault. In a call,
+ * `second` is the leader's value of `register`.
+ */
 export const HostEvent = (shape: PathShape) =>
-  Valid({ cause: Cause, warp: Warp(shape), mask: Mask(shape), pc: Word, word: Word, first: Word, second: Word });
+  Valid({
+    cause: Cause,
+    warp: Warp(shape),
+    mask: Mask(shape),
+    pc: Word,
+    word: Word,
+    first: Word,
+    second: Word,
+    register: RegisterNumber,
+    hasHandler: Bool,
+  });
+
+/** What an issue did, for checkers. It costs no logic. A late result is not among the `results`. */
+const Retired = (shape: PathShape) =>
+  Valid({
+    warp: Warp(shape),
+    pc: Word,
+    done: Mask(shape),
+    trapped: Mask(shape),
+    rd: RegisterNumber,
+    isLate: Bool,
+    results: Words(shape),
+    addresses: Words(shape),
+    stored: Words(shape),
+  });
 
 /** The end of stage 8. Turns an outcome into a register write, an update of the warp's paths, and word to the host. */
 export const commit = block(
   "commit",
   (shape: PathShape) => ({
-    inputs: { operation: Operation(shape), outcome: Outcome(shape) },
-    outputs: { write: RegisterWrite(shape), update: PathUpdate(shape), event: HostEvent(shape) },
+    inputs: { operation: Operation(shape), outcome: Outcome(shape), isTrapping: Bool, hasHandler: Bool },
+    outputs: {
+      write: RegisterWrite(shape),
+      update: PathUpdate(shape),
+      event: HostEvent(shape),
+      retired: Retired(shape),
+    },
   }),
-  (m, { operation, outcome }) => {
-    const { valid, warp, launch, pc, mask, rd } = operation;
+  (m, { operation, outcome, isTrapping, hasHandler }) => {
+    const { valid, warp, launch, mask, rd } = operation;
     const { done, a, b } = outcome;
     const counts = valid.and(mask.any());
     const exited = m.wire("exited", mask.andNot(a.mask.or(b.mask)));
@@ -30,15 +63,32 @@ export const commit = block(
     m.when(valid, () => m.assert(done.or(a.mask).or(b.mask).andNot(mask).none(), "only the operation's lanes move"));
 
     return {
-      // A load's result comes later, by its own way.
+      retired: {
+        ...operation,
+        valid: counts.andNot(launch),
+        done,
+        trapped: mux(isTrapping, leaderOf(operation), 0),
+        results: outcome.result,
+        addresses: operation.result,
+        stored: operation.rs2Value,
+      },
       write: {
-        valid: valid.and(done.any()).and(rd.any()).andNot(operation.isLoad),
+        valid: valid.and(done.any()).and(rd.any()).andNot(operation.isLate),
         warp,
         rd,
         mask: done,
         data: outcome.result,
       },
-      update: { valid: counts.or(valid.and(launch)), warp, launch, a, b, exited, predictedPc: pc.add(4) },
+      update: {
+        valid: counts.or(valid.and(launch)),
+        warp,
+        launch,
+        a,
+        b,
+        exited,
+        deferred: 0,
+        predictedPc: predictedPcOf(operation),
+      },
       event: {
         ...operation,
         valid: counts.and(outcome.event.valid.or(exited.any())),
@@ -46,6 +96,8 @@ export const commit = block(
         mask: mux(outcome.event.valid, mask, exited),
         first: operation.leaderResult,
         second: operation.leaderRs2,
+        register: operation.rs2,
+        hasHandler,
       },
     };
   },

@@ -1,6 +1,7 @@
-import { Bool, block, mux } from "../../sim/hdl/index.ts";
-import { Action, Left, Right } from "../isa/control.ts";
+import { Bool, Lanes, block, mux, zip } from "../../sim/hdl/index.ts";
+import { Action, AluOp, Left, Right } from "../isa/control.ts";
 import { decoder } from "../isa/decoder.ts";
+import { nextPcOf } from "../isa/sequence.ts";
 import { selectLane } from "../lib/select-lane.ts";
 import { stage } from "../lib/stage.ts";
 import { Path, type PathShape } from "../paths/path.ts";
@@ -8,7 +9,17 @@ import { Operands } from "../regfile/ports.ts";
 import { Instruction, Words } from "../types.ts";
 import { laneAlus } from "./alu.ts";
 import { HartCount, membership } from "./membership.ts";
-import { Operation, Upcoming } from "./unit.ts";
+import { Digest, Operation, Upcoming } from "./unit.ts";
+
+const TAKE_RS2 = [
+  Action.store,
+  Action.storeConditional,
+  Action.atomic,
+  Action.multiply,
+  Action.divide,
+  Action.ecall,
+  Action.ebreak,
+];
 
 /** Stage 7: the lanes' ALUs, with the membership test beside them. The full decode happens on the way in. */
 export const executeStage = block(
@@ -22,10 +33,10 @@ export const executeStage = block(
       harts: HartCount(shape),
       halt: Bool,
     },
-    outputs: { executing: Upcoming(shape), operation: Operation(shape) },
+    outputs: { upcoming: Upcoming(shape), operation: Operation(shape) },
   }),
   (m, { collected, operands, active, harts, halt }, shape) => {
-    const decode = m.instance("decoder", decoder());
+    const decode = m.instance("decoder", decoder(shape));
     const alus = m.instance("alus", laneAlus(shape));
     const members = m.instance("membership", membership(shape));
 
@@ -33,25 +44,42 @@ export const executeStage = block(
     const base = mux(decode.out.control.left.is(Left.pc), collected.pc, 0);
     const decoded = { ...collected, control: decode.out.control, immediate: decode.out.immediate.add(base) };
     const { control, immediate, ...instruction } = stage(m, "decoded", decoded);
-    alus.connect({
-      op: control.aluOp,
-      left: operands.rs1,
-      right: mux(control.right.is(Right.rs2), operands.rs2, immediate),
-    });
+    const right = mux(control.right.is(Right.rs2), operands.rs2, immediate);
+    alus.connect({ op: control.aluOp, left: operands.rs1, right });
     members.connect({ instruction, active, harts });
 
     const { path } = members.out;
     const action = mux(halt.andNot(instruction.launch), Action.halt, control.action);
     const leader = path.mask.lowestSet();
-    const executed = stage(m, "executed", { ...instruction, ...path, action, leader, result: alus.out.result });
+    const compares = control.aluOp.is(AluOp.xor, AluOp.slt, AluOp.sltu);
+    const executed = stage(m, "executed", {
+      ...instruction,
+      ...path,
+      action,
+      leader,
+      compares,
+      result: alus.out.result,
+    });
 
     const passed = m.reg("passed", Words(shape));
-    const needsRs2 = instruction.valid.and(action.is(Action.store, Action.ecall, Action.ebreak));
+    const needsRs2 = instruction.valid.and(action.is(...TAKE_RS2));
     m.when(needsRs2, () => m.next(passed, operands.rs2));
 
+    const differences = m.reg("differences", Lanes(shape.lanes, Digest));
+    m.when(instruction.valid.and(compares), () => {
+      const differing = zip({ a: operands.rs1, b: right }).map(({ a, b }) => a.xor(b).truncate(Digest.width));
+      m.next(differences, differing);
+    });
+
     const isBranch = executed.action.is(Action.branchIfZero, Action.branchUnlessZero);
-    const leaderResult = mux(isBranch, 0, executed.result.at(executed.leader));
-    const operation = { ...executed, leaderResult, rs2Value: passed, leaderRs2: selectLane(passed, executed.leader) };
-    return { executing: { ...instruction, leader }, operation };
+    const operation = {
+      ...executed,
+      leaderResult: mux(isBranch, 0, executed.result.at(executed.leader)),
+      rs2Value: passed,
+      leaderRs2: selectLane(passed, executed.leader),
+      comparison: mux(executed.compares, differences.at(executed.leader), 0),
+      nextPc: nextPcOf(executed),
+    };
+    return { upcoming: { ...instruction, leader, action }, operation };
   },
 );

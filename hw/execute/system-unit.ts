@@ -1,12 +1,19 @@
-import { Valid, block, firstOf, mux } from "../../sim/hdl/index.ts";
+import { Bool, Index, Lanes, Valid, block, constant, firstOf, lanesOf, mux } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
+import { REGISTERS } from "../isa/instructions.ts";
 import { onlyIf } from "../lib/stage.ts";
 import type { PathShape } from "../paths/path.ts";
-import { Word } from "../types.ts";
+import { RegisterNumber, Word } from "../types.ts";
 import { Cause, leaderOf, refusing, serving, unitPorts, type Outcome } from "./unit.ts";
 
-/** The answer to the host call that is shown in this cycle. A slow host lets the call replay until it has one. */
-export const HostReply = Valid({ value: Word });
+/**
+ * The answer to the host call that is shown in this cycle. Without one, the call replays. The host `declines` an
+ * `ebreak` that is no call, which then traps.
+ */
+export const HostReply = { ...Valid({ value: Word }), declines: Bool };
+
+/** Each replay of an `ecall` shows the host the next of these. */
+const ECALL_ARGUMENTS = [REGISTERS.a7, REGISTERS.a1, REGISTERS.a2, REGISTERS.a3];
 
 /**
  * The instructions that involve the host or end a thread. Host calls are served one lane at a time. There are no
@@ -14,9 +21,17 @@ export const HostReply = Valid({ value: Word });
  */
 export const systemUnit = block(
   "system_unit",
-  (shape: PathShape) => ({ ...unitPorts(shape), inputs: { ...unitPorts(shape).inputs, reply: HostReply } }),
-  (_, { operation, reply }) => {
-    const { action, mask } = operation;
+  (shape: PathShape) => ({
+    inputs: { ...unitPorts(shape).inputs, reply: HostReply },
+    outputs: { ...unitPorts(shape).outputs, ecallArguments: Lanes(shape.warps, RegisterNumber) },
+  }),
+  (m, { operation, reply }, { warps }) => {
+    const { valid, action, warp, mask, pc, word } = operation;
+    const replays = m.reg("replays", Lanes(warps, Index(ECALL_ARGUMENTS.length)));
+    m.when(valid.and(action.is(Action.ecall)).and(mask.any()), () =>
+      m.nextAt(replays, warp, mux(reply.valid, 0, replays.at(warp).add(1))),
+    );
+
     const stopping = (outcome: Outcome): Outcome => ({
       ...outcome,
       a: { ...outcome.a, mask: mask.and(0) },
@@ -24,18 +39,25 @@ export const systemUnit = block(
     });
     const call = {
       ...serving(operation, mux(reply.valid, leaderOf(operation), 0), reply.value),
-      event: refusing(operation, mux(action.is(Action.ecall), Cause.ecall, Cause.ebreak)).event,
+      event: mux(action.is(Action.ecall), refusing(operation, Cause.ecall), refusing(operation, Cause.ebreak, pc))
+        .event,
     };
     const outcome = firstOf(
       [
         [action.is(Action.wfi), stopping(serving(operation, mask))],
         [action.is(Action.halt), stopping(refusing(operation, Cause.halted))],
-        [action.is(Action.illegal), refusing(operation, Cause.illegalInstruction)],
+        [action.is(Action.ecall, Action.ebreak), call],
       ],
-      call,
+      // A core with traps takes `mret` from here.
+      refusing(operation, Cause.illegalInstruction, word),
     );
+    const registers = lanesOf(ECALL_ARGUMENTS.map((register) => constant(register, RegisterNumber.width)));
     return {
-      outcome: onlyIf(action.is(Action.ecall, Action.ebreak, Action.wfi, Action.halt, Action.illegal), outcome),
+      outcome: onlyIf(
+        action.is(Action.ecall, Action.ebreak, Action.wfi, Action.halt, Action.illegal, Action.mret),
+        outcome,
+      ),
+      ecallArguments: replays.map((count) => registers.at(count)),
     };
   },
 );

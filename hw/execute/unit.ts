@@ -1,8 +1,11 @@
 /** How a unit joins stage 8: it looks at each `Operation`, and gives a valid `Outcome` for those that are its own. */
-import { Enum, Index, Valid, broadcast, constant, mux, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { Enum, Index, UInt, Valid, broadcast, constant, mux, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
 import { Path, type PathShape } from "../paths/path.ts";
 import { Instruction, Mask, Warp, Word, Words } from "../types.ts";
+
+/** Enough of a word to tell, as a rule, whether it changed. */
+export const Digest = UInt(16);
 
 /** An instruction after its ALU step. Its mask is empty if it was fetched by mistake. */
 export const Operation = (shape: PathShape) => ({
@@ -14,16 +17,20 @@ export const Operation = (shape: PathShape) => ({
   result: Words(shape),
   /** Zero for a branch, so that one comparator in each lane serves branches, jumps and memory. */
   leaderResult: Word,
-  /** Kept for stores and host calls only. */
+  /** Kept only for the units that need it. */
   rs2Value: Words(shape),
   leaderRs2: Word,
+  /** For a branch or another comparison, some bits in which the leader's operands differ. Otherwise zero. */
+  comparison: Digest,
+  nextPc: Word,
 });
 export type Operation = SignalOf<ReturnType<typeof Operation>>;
 
 /** What is known of an operation a cycle early, in time to read a RAM for it. */
-export const Upcoming = (shape: PathShape) => Valid({ warp: Warp(shape), leader: Index(shape.lanes), word: Word });
+export const Upcoming = (shape: PathShape) =>
+  Valid({ warp: Warp(shape), leader: Index(shape.lanes), word: Word, action: Action });
 
-/** Why the host must look at an instruction. */
+/** Why an instruction traps, or the host must look at it. */
 export const Cause = Enum(
   "parked",
   "halted",
@@ -43,7 +50,8 @@ export const Outcome = (shape: PathShape) =>
     /** Where the operation's lanes go. Those in neither path stop for good. */
     a: Path(shape),
     b: Path(shape),
-    event: Valid({ cause: Cause }),
+    /** It concerns the leader. `value` is for mtval. */
+    event: Valid({ cause: Cause, value: Word }),
   });
 export type Outcome = SignalOf<ReturnType<typeof Outcome>>;
 
@@ -53,14 +61,14 @@ export const unitPorts = (shape: PathShape) => ({
 });
 
 /** The usual outcome: the `done` lanes get `value` and go on to the next instruction. The others replay this one. */
-export function serving({ valid, pc, depth, mask }: Operation, done: Bits, value = constant(0, 32)): Outcome {
+export function serving({ valid, pc, nextPc, depth, mask }: Operation, done: Bits, value = constant(0, 32)): Outcome {
   return {
     valid,
     done,
     result: broadcast(mask.width, value),
-    a: { pc: pc.add(4), depth, mask: done },
+    a: { pc: nextPc, depth, mask: done },
     b: { pc, depth, mask: mask.andNot(done) },
-    event: { valid: constant(0, 1), cause: Cause.parked },
+    event: { valid: constant(0, 1), cause: Cause.parked, value: constant(0, 32) },
   };
 }
 
@@ -76,7 +84,7 @@ export function outcomeOf(operation: Operation, claims: readonly Outcome[]): Out
   return mux(claimed.valid, claimed, { ...serving(operation, operation.mask), result: operation.result });
 }
 
-/** No lane completes, and the host is told why. */
-export function refusing(operation: Operation, cause: Outcome["event"]["cause"]): Outcome {
-  return { ...serving(operation, constant(0, operation.mask.width)), event: { valid: constant(1, 1), cause } };
+/** No lane completes, and the leader traps. */
+export function refusing(operation: Operation, cause: Outcome["event"]["cause"], value = constant(0, 32)): Outcome {
+  return { ...serving(operation, constant(0, operation.mask.width)), event: { valid: constant(1, 1), cause, value } };
 }

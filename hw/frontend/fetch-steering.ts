@@ -1,7 +1,8 @@
-import { Lanes, Valid, block, mux } from "../../sim/hdl/index.ts";
+import { Bool, Lanes, block, constant, mux } from "../../sim/hdl/index.ts";
 import { roundRobin } from "../lib/round-robin.ts";
+import { onlyIf } from "../lib/stage.ts";
 import { warpSet } from "../lib/warp-set.ts";
-import { FetchRequest, Redirect, Warp, WarpSet, Word, type Shape } from "../types.ts";
+import { FetchRequest, Redirect, WarpSet, Word, type Shape } from "../types.ts";
 
 /**
  * Stage 1. Chooses the warp to fetch for, in turn among those whose buffer is empty, and keeps a speculative PC for
@@ -14,32 +15,34 @@ export const fetchSteering = block(
       entry: Word,
       /** The warps with an instruction in their buffer or on its way there. */
       supplied: WarpSet(shape),
-      /** The instruction that enters a buffer in this cycle. */
-      buffered: Valid({ warp: Warp(shape), pc: Word }),
+      /** What follows the fetch that ends in this cycle. */
+      sequel: FetchRequest(shape),
       redirect: Redirect(shape),
     },
     outputs: { request: FetchRequest(shape) },
   }),
-  (m, { entry, supplied, buffered, redirect }, shape) => {
+  (m, { entry, supplied, sequel, redirect }, shape) => {
     const live = m.reg("live", WarpSet(shape), { reset: -1 });
+    /** The warps that have had the first of their two launch instructions, and both. */
+    const begun = m.reg("begun", WarpSet(shape), { reset: 0 });
     const launched = m.reg("launched", WarpSet(shape), { reset: 0 });
-    const nextPc = m.reg("nextPc", Lanes(shape.warps, Word));
+    const next = m.reg("next", Lanes(shape.warps, { pc: Word, hasHalf: Bool }));
 
     const turns = m.instance("turns", roundRobin(shape.warps));
     turns.connect({ requests: live.andNot(supplied) });
     const { valid, index: warp } = turns.out.grant;
     const launch = launched.bit(warp).not();
     // The launch stands just before the entry point, so that its successor is the program's first instruction.
-    const inTurn = { valid, warp, launch, pc: mux(launch, entry.sub(4), nextPc.at(warp)) };
+    const launchPc = entry.sub(mux(begun.bit(warp), constant(4, 32), 8));
+    const inTurn = { valid, warp, launch, ...mux(launch, { pc: launchPc, hasHalf: false }, next.at(warp)) };
+
+    m.next(begun, begun.or(warpSet(shape, inTurn)));
+    m.next(launched, launched.or(begun.and(warpSet(shape, inTurn))));
+    m.next(live, live.andNot(warpSet(shape, onlyIf(redirect.live.not(), redirect))));
+    m.when(sequel.valid, () => m.nextAt(next, sequel.warp, sequel));
+    m.when(redirect.valid, () => m.nextAt(next, redirect.warp, { pc: redirect.pc, hasHalf: false }));
 
     // A slot that no warp needs fetches ahead, which lets a lone warp issue in every other cycle.
-    const predictedPc = buffered.pc.add(4);
-    const ahead = { ...buffered, launch: false, pc: predictedPc };
-
-    m.next(launched, launched.or(warpSet(shape, inTurn)));
-    m.next(live, live.andNot(warpSet(shape, { ...redirect, valid: redirect.valid.andNot(redirect.live) })));
-    m.when(buffered.valid, () => m.nextAt(nextPc, buffered.warp, predictedPc));
-    m.when(redirect.valid, () => m.nextAt(nextPc, redirect.warp, redirect.pc));
-    return { request: mux(valid, inTurn, ahead) };
+    return { request: mux(valid, inTurn, onlyIf(sequel.launch.not(), sequel)) };
   },
 );

@@ -1,30 +1,73 @@
-import { block, mux } from "../../sim/hdl/index.ts";
+import { Bool, Lanes, block, constant, mux, type Bits } from "../../sim/hdl/index.ts";
+import { hasExtension, type Isa } from "../isa/extensions.ts";
 import { CSRS, OPCODES, REGISTERS } from "../isa/instructions.ts";
 import { predecode } from "../isa/predecode.ts";
+import { isFenceI, predictedPcOf } from "../isa/sequence.ts";
 import { onlyIf, stage } from "../lib/stage.ts";
 import { concerns, warpSet } from "../lib/warp-set.ts";
 import { MemoryRead } from "../memory/access.ts";
-import { FetchRequest, Instruction, Redirect, WarpSet, Word, type Shape, type SomeWarp } from "../types.ts";
+import {
+  FetchRequest,
+  Instruction,
+  Redirect,
+  RegisterNumber,
+  WarpSet,
+  Word,
+  type Shape,
+  type SomeWarp,
+} from "../types.ts";
+import { aligner } from "./aligner.ts";
 
-/** `csrr a0, mhartid` */
-const LAUNCH_WORD = (CSRS.mhartid << 20) | (0b010 << 12) | (REGISTERS.a0 << 7) | OPCODES.system;
+/** `csrr rd, mhartid`. In a launch, the CSR unit gives sp the thread's stack instead. */
+function launchWord(rd: number): Bits {
+  return constant((CSRS.mhartid << 20) | (0b010 << 12) | (rd << 7) | OPCODES.system, 32);
+}
 
 /** Stages 2 and 3. Reads the instruction word and notes its registers. A redirect drops its warp's fetches. */
 export const fetchUnit = block(
   "fetch_unit",
-  (shape: Shape) => ({
-    inputs: { request: FetchRequest(shape), redirect: Redirect(shape), memoryWord: Word },
-    outputs: { memoryRead: MemoryRead, fetched: Instruction(shape), inFlight: WarpSet(shape) },
+  (shape: Shape & Isa) => ({
+    inputs: {
+      request: FetchRequest(shape),
+      redirect: Redirect(shape),
+      memoryWord: Word,
+      /** The buffer takes `fetched`. */
+      isAccepted: Bool,
+      ecallArguments: Lanes(shape.warps, RegisterNumber),
+    },
+    outputs: {
+      memoryRead: MemoryRead,
+      fetched: Instruction(shape),
+      sequel: FetchRequest(shape),
+      inFlight: WarpSet(shape),
+    },
   }),
-  (m, { request, redirect, memoryWord }, shape) => {
+  (m, { request, redirect, memoryWord, isAccepted, ecallArguments }, shape) => {
     const unlessRedirected = <S extends SomeWarp>(fetch: S): S => onlyIf(concerns(redirect, fetch.warp).not(), fetch);
-
     const reading = stage(m, "reading", unlessRedirected(request));
-    const arriving = stage(m, "arriving", unlessRedirected(reading));
-    const word = mux(arriving.launch, LAUNCH_WORD, memoryWord);
+    const arriving = unlessRedirected(stage(m, "arriving", unlessRedirected(reading)));
+
+    const cutter = hasExtension(shape, "c") ? m.instance("aligner", aligner(shape)) : undefined;
+    const cut = cutter?.out ?? { word: memoryWord, isCompressed: constant(0, 1), isWhole: constant(1, 1) };
+    const isKept = isAccepted.or(arriving.valid.andNot(cut.isWhole));
+    cutter?.connect({ reading, arriving, memoryWord, isKept });
+
+    // The two instructions of a launch differ in this bit of their PC.
+    const madeUp = mux(arriving.pc.bit(2), launchWord(REGISTERS.a0), launchWord(REGISTERS.sp));
+    const word = mux(arriving.launch, madeUp, cut.word);
+    const uses = predecode(shape, word, ecallArguments.at(arriving.warp));
+    const fetched = { ...onlyIf(cut.isWhole, arriving), word, isCompressed: cut.isCompressed, ...uses };
+
+    const pc = mux(cut.isWhole, predictedPcOf(fetched), arriving.pc);
+    const isHalfStale = arriving.launch.or(cut.isWhole.and(isFenceI(word)));
+    const hasHalf = pc
+      .bit(1)
+      .andNot(isHalfStale)
+      .and(cutter !== undefined);
     return {
-      memoryRead: { valid: reading.valid, address: reading.pc },
-      fetched: { ...unlessRedirected(arriving), word, ...predecode(word) },
+      memoryRead: { valid: reading.valid, address: mux(reading.hasHalf, reading.pc.add(2), reading.pc) },
+      fetched,
+      sequel: { ...arriving, valid: isKept, pc, hasHalf },
       inFlight: warpSet(shape, reading).or(warpSet(shape, arriving)),
     };
   },

@@ -20,7 +20,11 @@ export const instructionBuffer = block(
   }),
   (m, { fetched, grant, redirect }, shape) => {
     const occupied = m.reg("occupied", WarpSet(shape), { reset: 0 });
-    const entries = m.ram("entries", { pc: Word, launch: Bool, word: Word, ...RegisterUse }, shape.warps);
+    const entries = m.ram(
+      "entries",
+      { pc: Word, launch: Bool, word: Word, isCompressed: Bool, ...RegisterUse },
+      shape.warps,
+    );
 
     const accepted = onlyIf(occupied.bit(fetched.warp).not(), fetched);
     m.when(accepted.valid, () => entries.write(accepted.warp, accepted));

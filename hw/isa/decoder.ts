@@ -1,6 +1,7 @@
 import { block, constant, firstOf, fromBits, toBits, zero, type Bits } from "../../sim/hdl/index.ts";
 import { Word } from "../types.ts";
 import { Action, AluOp, Control, Left, Right } from "./control.ts";
+import { hasExtension, type Isa } from "./extensions.ts";
 import { fieldsOf, immediatesOf } from "./fields.ts";
 import { INSTRUCTIONS, type InstructionSpec } from "./instructions.ts";
 
@@ -10,11 +11,12 @@ const OPCODE_BITS = 0x7f;
 export const decoder = block(
   "decoder",
   () => ({ inputs: { word: Word }, outputs: { control: Control, immediate: Word } }),
-  (_, { word }) => {
+  (_, { word }, isa: Isa) => {
+    const instructions = INSTRUCTIONS.filter(({ extension }) => hasExtension(isa, extension));
     const illegal = toBits(zero(Control));
-    const opcodes = new Set(INSTRUCTIONS.map(({ match }) => match & OPCODE_BITS));
+    const opcodes = new Set(instructions.map(({ match }) => match & OPCODE_BITS));
     const lookUp = (opcode: number): Bits => {
-      const rows = INSTRUCTIONS.filter(({ match }) => (match & OPCODE_BITS) === opcode);
+      const rows = instructions.filter(({ match }) => (match & OPCODE_BITS) === opcode);
       return firstOf(
         rows.map((row) => [word.and(row.mask & ~OPCODE_BITS).eq(row.match & ~OPCODE_BITS), controlWord(row)]),
         illegal,

@@ -11,7 +11,6 @@ export const coalescer = block(
   (shape: Shape) => ({
     inputs: { addresses: Words(shape), mask: Mask(shape), leaderAddress: Word, size: Size },
     outputs: {
-      /** Empty if the leader is misaligned. */
       served: Mask(shape),
       /** The served lanes that take their own word, and not the leader's. */
       inSequence: Mask(shape),
@@ -24,8 +23,11 @@ export const coalescer = block(
     const inLine = lanesWhere((address) => address.slice(31, lineBits).eq(leaderAddress.slice(31, lineBits)));
     const withLeader = lanesWhere((address) => address.truncate(lineBits).eq(leaderAddress.truncate(lineBits)));
     const onOwnWord = lanesWhere((address, lane) => address.truncate(lineBits).eq(lane.extend(lineBits).shl(2)));
-    const candidates = mux(isAligned(leaderAddress, size), inLine, 0);
-    const inSequence = mux(size.is(Size.word), candidates.and(onOwnWord).andNot(withLeader), 0);
-    return { served: candidates.and(withLeader).or(inSequence), inSequence };
+    const inSequence = mux(
+      size.is(Size.word).and(isAligned(leaderAddress, size)),
+      inLine.and(onOwnWord).andNot(withLeader),
+      0,
+    );
+    return { served: inLine.and(withLeader).or(inSequence), inSequence };
   },
 );

@@ -1,7 +1,7 @@
 import { Bool, Enum, Index, Valid, block, concat, firstOf, mux } from "../../sim/hdl/index.ts";
 import { stage } from "../lib/stage.ts";
-import { SomeWarp, Warp } from "../types.ts";
-import { Path, aligned, precedes, type PathShape } from "./path.ts";
+import { Mask, SomeWarp, Warp } from "../types.ts";
+import { Path, aligned, outranks, type PathShape } from "./path.ts";
 
 const Access = Enum("none", "push", "pop", "sort");
 
@@ -19,7 +19,7 @@ export const coldPaths = block(
     inputs: {
       /** The warp whose paths are `sorted` in the next cycle. */
       upcoming: SomeWarp(shape),
-      sorted: Valid({ warp: Warp(shape), launch: Bool, y: Path(shape), z: Path(shape) }),
+      sorted: Valid({ warp: Warp(shape), launch: Bool, y: Path(shape), z: Path(shape), deferred: Mask(shape) }),
     },
     outputs: {
       /** The warp's new second path, a cycle after `sorted`. */
@@ -55,11 +55,14 @@ export const coldPaths = block(
       m.when(access.is(Access.push), () => m.assert(size.lt(shape.lanes - 2), "a warp has no more paths than lanes"));
     });
 
-    const { valid, warp, y, z } = sorted;
-    const step = stage(m, "step", { valid, warp, access, slot, y, z });
-    const entry = aligned(stacks.data);
+    const { valid, warp, y, z, deferred } = sorted;
+    const step = stage(m, "step", { valid, warp, access, slot, y, z, deferred });
+    const entry = aligned(shape, stacks.data);
     const isPush = step.access.is(Access.push);
-    const swap = m.wire("swap", step.valid.and(step.access.is(Access.sort)).and(precedes(entry, step.y)));
+    const swap = m.wire(
+      "swap",
+      step.valid.and(step.access.is(Access.sort)).and(outranks(entry, step.y, step.deferred)),
+    );
     m.when(step.valid.and(isPush).or(swap), () =>
       stacks.write(concat(step.warp, step.slot), mux(isPush, step.z, step.y)),
     );

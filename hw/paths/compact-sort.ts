@@ -1,5 +1,6 @@
 import { block, mux, type Bits } from "../../sim/hdl/index.ts";
-import { Path, coincides, precedes, type PathShape } from "./path.ts";
+import { Mask } from "../types.ts";
+import { Path, coincides, outranks, type PathShape } from "./path.ts";
 
 /**
  * The compact-and-sort unit (CCS). It merges those of three paths that coincide, and orders the rest as x, y, z, with
@@ -8,7 +9,7 @@ import { Path, coincides, precedes, type PathShape } from "./path.ts";
 export const compactSort = block(
   "compact_sort",
   (shape: PathShape) => ({
-    inputs: { a: Path(shape), b: Path(shape), c: Path(shape) },
+    inputs: { a: Path(shape), b: Path(shape), c: Path(shape), deferred: Mask(shape) },
     outputs: { x: Path(shape), y: Path(shape), z: Path(shape) },
   }),
   (m, given) => {
@@ -23,7 +24,8 @@ export const compactSort = block(
     const b = { ...given.b, mask: mux(same.ab, 0, given.b.mask.or(lanesIf(same.bc, given.c))) };
     const c = { ...given.c, mask: lanesIf(same.ac.or(same.bc).not(), given.c) };
 
-    const isBefore = (one: Path, other: Path): Bits => one.mask.any().and(other.mask.none().or(precedes(one, other)));
+    const isBefore = (one: Path, other: Path): Bits =>
+      one.mask.any().and(other.mask.none().or(outranks(one, other, given.deferred)));
     const { ab, ac, bc } = m.wire("before", { ab: isBefore(a, b), ac: isBefore(a, c), bc: isBefore(b, c) });
     return {
       x: mux(ab.and(ac), a, mux(bc.andNot(ab), b, c)),

@@ -19,7 +19,7 @@ export const pathList = block("path_list", trackerPorts, (m, { lookup, update },
   const sorting = stage(m, "sorting", update);
   const waiting = m.forward("waiting", Path(shape));
   const c = { ...waiting, mask: mux(sorting.launch, 0, waiting.mask) };
-  ccs.connect({ a: aligned(sorting.a), b: aligned(sorting.b), c: aligned(c) });
+  ccs.connect({ ...sorting, a: aligned(shape, sorting.a), b: aligned(shape, sorting.b), c: aligned(shape, c) });
   const { x, y, z } = ccs.out;
   hct1.connect({ lookup, chosen: { ...sorting, path: x } });
 

@@ -1,16 +1,18 @@
 /** A path is a group of a warp's threads at one place in the program. */
 import { UInt, concat, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { hasExtension, type Isa } from "../isa/extensions.ts";
 import { Mask, Word, type Shape } from "../types.ts";
 
-export interface PathShape extends Shape {
-  readonly priority: "depth-pc" | "pc";
+/** The bits of depth that each priority keeps: it counts calls, or 16-byte steps of the stack, or nothing. */
+const DEPTH_BITS = { "depth-pc": 8, pc: 0, "sp-pc": 12 };
+export const PRIORITIES = Object.keys(DEPTH_BITS) as (keyof typeof DEPTH_BITS)[];
+
+export interface PathShape extends Shape, Isa {
+  readonly priority: keyof typeof DEPTH_BITS;
 }
 
-/** The call depth wraps. It only orders paths, so a wrong depth never changes what a thread computes. */
-export const DEPTH_BITS = 8;
-
-/** Ordering by PC alone is ordering with a depth of no bits. */
-export const Place = ({ priority }: PathShape) => ({ pc: Word, depth: UInt(priority === "pc" ? 0 : DEPTH_BITS) });
+/** The depth wraps. It only orders paths, so a wrong depth never changes what a thread computes. */
+export const Place = ({ priority }: PathShape) => ({ pc: Word, depth: UInt(DEPTH_BITS[priority]) });
 export type Place = SignalOf<ReturnType<typeof Place>>;
 
 /** A path with an empty mask is no path. */
@@ -22,14 +24,20 @@ export function precedes(a: Place, b: Place): Bits {
   return keyOf(a).lt(keyOf(b));
 }
 
+/** The same order, but a path whose lanes are all `deferred` comes after the others. */
+export function outranks(a: Path, b: Path, deferred: Bits): Bits {
+  const rankOf = (path: Path): Bits => concat(path.mask.andNot(deferred).none(), keyOf(path));
+  return rankOf(a).lt(rankOf(b));
+}
+
 /** A number that orders places, so that one comparator does it. */
 export function keyOf({ depth, pc }: Place): Bits {
   return concat(depth.not(), pc);
 }
 
 /** Clears the bits that no instruction's address has, so that synthesis need not store or compare them. */
-export function aligned<P extends Place>(place: P): P {
-  return { ...place, pc: place.pc.and(~3) };
+export function aligned<P extends Place>(isa: Isa, place: P): P {
+  return { ...place, pc: place.pc.and(hasExtension(isa, "c") ? ~1 : ~3) };
 }
 
 export function coincides(a: Place, b: Place): Bits {

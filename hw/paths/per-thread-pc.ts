@@ -16,11 +16,11 @@ import { trackerPorts } from "./ports.ts";
 export const perThreadPc = block("per_thread_pc", trackerPorts, (m, { lookup, update }, shape) => {
   const table = m.ram("table", Lanes(shape.lanes, Place(shape)), shape.warps);
   const live = m.ram("live", Mask(shape), shape.warps);
-  const places = table.read(update.warp, update.valid).map(aligned);
+  const places = table.read(update.warp, update.valid).map((place) => aligned(shape, place));
   const wereLive = live.read(update.warp, update.valid);
 
-  const moving = stage(m, "moving", { ...update, a: aligned(update.a), b: aligned(update.b) });
-  const { a, b } = moving;
+  const moving = stage(m, "moving", { ...update, a: aligned(shape, update.a), b: aligned(shape, update.b) });
+  const { a, b, deferred } = moving;
   const moved = a.mask.or(b.mask);
   const waiting = m.wire("waiting", mux(moving.launch, 0, wereLive.andNot(moved.or(moving.exited))));
   m.when(moving.valid, () => {
@@ -28,16 +28,17 @@ export const perThreadPc = block("per_thread_pc", trackerPorts, (m, { lookup, up
     live.write(moving.warp, waiting.or(moved));
   });
 
-  const threads = zip({ place: places, waits: maskLanes(waiting) }).map(({ place, waits }, lane) => {
-    return { ...place, mask: waits.extend(shape.lanes).shl(lane), isEmpty: waits.not() };
+  const lanes = zip({ place: places, waits: maskLanes(waiting), isDeferred: maskLanes(deferred) });
+  const threads = lanes.map(({ place, waits, isDeferred }, lane) => {
+    return { ...place, mask: waits.extend(shape.lanes).shl(lane), rank: concat(waits.not(), isDeferred) };
   });
   // Equal places join on the way up, beside the comparison. Matching all lanes with the winner would come after it.
   const first = threads.reduce((left, right) => {
-    const winner = mux(concat(left.isEmpty, keyOf(left)).lt(concat(right.isEmpty, keyOf(right))), left, right);
+    const winner = mux(concat(left.rank, keyOf(left)).lt(concat(right.rank, keyOf(right))), left, right);
     return { ...winner, mask: mux(coincides(left, right), left.mask.or(right.mask), winner.mask) };
   });
   const finalists = m.instance("finalists", compactSort(shape));
-  finalists.connect({ a, b, c: first });
+  finalists.connect({ a, b, c: first, deferred });
 
   const active = m.instance("chosen", activePaths(shape));
   active.connect({ lookup, chosen: { ...moving, path: finalists.out.x } });

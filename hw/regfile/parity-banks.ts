@@ -8,7 +8,7 @@ import { registerFilePorts } from "./ports.ts";
  * Two 1R1W banks, one for the even warps and one for the odd. An instruction reads rs1 in stage 5 and rs2 in stage 6,
  * so one that has an rs2 must be followed by a warp of the other bank.
  */
-export const parityBanks = block("parity_banks", registerFilePorts, (m, { issued, result, loaded }, shape) => {
+export const parityBanks = block("parity_banks", registerFilePorts, (m, { issued, result, late }, shape) => {
   const bankCount = Math.min(shape.warps, 2);
   const bankOf = (warp: Bits): Bits => (bankCount === 1 ? constant(0, 1) : warp.bit(0));
   const rowOf = (warp: Bits, register: Bits): Bits => concat(warp.slice(warp.width - 1, bankCount - 1), register);
@@ -16,8 +16,8 @@ export const parityBanks = block("parity_banks", registerFilePorts, (m, { issued
   const collected = stage(m, "collecting", issued);
   const firstRead = onlyIf(issued.rs1.any(), { ...issued, register: issued.rs1 });
   const secondRead = onlyIf(collected.rs2.any(), { ...collected, register: collected.rs2 });
-  const loadWritten = loaded.valid.andNot(result.valid.and(bankOf(result.warp).eq(bankOf(loaded.warp))));
-  const loadWrite = onlyIf(loadWritten.and(loaded.rd.any()), loaded);
+  const lateWritten = late.valid.andNot(result.valid.and(bankOf(result.warp).eq(bankOf(late.warp))));
+  const lateWrite = onlyIf(lateWritten.and(late.rd.any()), late);
 
   const banks = Array.from({ length: bankCount }, (_, index) => {
     const bank = m.ram(index === 0 ? "even" : "odd", Lanes(shape.lanes, Word), (32 * shape.warps) / bankCount);
@@ -25,7 +25,7 @@ export const parityBanks = block("parity_banks", registerFilePorts, (m, { issued
     m.assert(isHere(firstRead).and(isHere(secondRead)).not(), "a bank has one reader at a time");
 
     const read = mux(isHere(secondRead), secondRead, firstRead);
-    const write = mux(isHere(result), result, loadWrite);
+    const write = mux(isHere(result), result, lateWrite);
     m.when(isHere(write), () => bank.write(rowOf(write.warp, write.rd), write.data, write.mask));
     return bank.read(rowOf(read.warp, read.register), isHere(read));
   });
@@ -50,6 +50,6 @@ export const parityBanks = block("parity_banks", registerFilePorts, (m, { issued
     blocked: mux(issued.valid.and(issued.rs2.any()), sameBank, 0),
     collected,
     operands: { rs1, rs2: mux(executing.hasRs2, fresh.out.operands.rs2, x0) },
-    loadWritten,
+    lateWritten,
   };
 });

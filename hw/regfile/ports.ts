@@ -10,7 +10,7 @@ export const registerFilePorts = (shape: Shape) => ({
     /** Always written at once. Its `rd` is never x0. */
     result: RegisterWrite(shape),
     /** Written when a port is free. */
-    loaded: RegisterWrite(shape),
+    late: RegisterWrite(shape),
   },
   outputs: {
     /** The warps that must not be granted in this cycle. */
@@ -18,6 +18,6 @@ export const registerFilePorts = (shape: Shape) => ({
     /** The instruction whose `operands` come in the next cycle. */
     collected: Instruction(shape),
     operands: Operands(shape),
-    loadWritten: Bool,
+    lateWritten: Bool,
   },
 });

@@ -12,6 +12,27 @@ interface KernelExports {
   sample(): void;
 }
 
+interface Build {
+  /** All that the code depends on besides the netlist. */
+  readonly key: readonly unknown[];
+  readonly kernel: Kernel;
+  readonly module: WebAssembly.Module;
+}
+
+const lastBuilds = new WeakMap<Netlist, Build>();
+
+function buildOf(netlist: Netlist, harness: Harness): Build {
+  const { memory, pause, probes } = harness;
+  const ports = memory ? [...memory.reads, memory.write].flatMap((port) => Object.values(port) as unknown[]) : [];
+  const key = [pause, ...ports, ...probes.flatMap(({ node, entry }) => [node, entry])];
+  const last = lastBuilds.get(netlist);
+  if (last?.key.length === key.length && last.key.every((part, index) => part === key[index])) return last;
+  const kernel = compile(netlist, harness);
+  const build = { key, kernel, module: new WebAssembly.Module(kernel.binary) };
+  lastBuilds.set(netlist, build);
+  return build;
+}
+
 /** Runs a netlist as a compiled WebAssembly kernel. */
 export class WasmEngine implements Engine {
   readonly memory: MainMemory;
@@ -24,8 +45,9 @@ export class WasmEngine implements Engine {
     private readonly netlist: Netlist,
     private readonly harness: Harness,
   ) {
-    this.kernel = compile(netlist, harness);
-    const { binary, layout, probes, traceArea } = this.kernel;
+    const { kernel, module } = buildOf(netlist, harness);
+    this.kernel = kernel;
+    const { layout, probes, traceArea } = this.kernel;
     this.memory = new MainMemory(harness.memory?.limit ?? 0, layout.size);
     for (const [address, word] of layout.constants) this.memory.view.setUint32(address, word, true);
     const host = {
@@ -33,8 +55,7 @@ export class WasmEngine implements Engine {
       allocatePage: (address: number) => this.memory.allocate(address),
       drainTrace: () => this.drainTrace(),
     };
-    this.exports = new WebAssembly.Instance(new WebAssembly.Module(binary), { host })
-      .exports as unknown as KernelExports;
+    this.exports = new WebAssembly.Instance(module, { host }).exports as unknown as KernelExports;
     this.probeWords = harness.probes.map((probe, index) => {
       const { values, width } = probeShape(probe);
       return Array.from({ length: values }, (_, lane) =>

@@ -5,8 +5,10 @@ import { branchUnitBench } from "./branch-unit.ts";
 import { coalescerBench } from "./coalescer.ts";
 import { compactSortBench } from "./compact-sort.ts";
 import { decoderBench } from "./decoder.ts";
+import { expanderBench } from "./expander.ts";
 import { frontEndBench } from "./front-end.ts";
 import { loadStoreBench } from "./load-store.ts";
+import { dividerBench, multiplierBench } from "./multiply-divide.ts";
 import { registerFileBench } from "./register-file.ts";
 import { schedulerBench } from "./scheduler.ts";
 import { scoreboardBench } from "./scoreboard.ts";
@@ -18,7 +20,10 @@ export const BLOCK_BENCHES: Record<string, BlockBench> = {
   scheduler: schedulerBench,
   regfile: registerFileBench,
   decoder: decoderBench,
+  expander: expanderBench,
   alu: aluBench,
+  multiplier: multiplierBench,
+  divider: dividerBench,
   "branch-unit": branchUnitBench,
   coalescer: coalescerBench,
   "load-store": loadStoreBench,

@@ -29,7 +29,8 @@ export const branchUnitBench: BlockBench = {
   run(run) {
     const { random, config } = run;
     const unit = run.simulate(branchUnit(config));
-    const place = (pc: number, deeper = 0): string => `${pc}/${config.priority === "pc" ? 0 : DEPTH + deeper}`;
+    const place = (pc: number, deeper = 0): string =>
+      `${pc}/${{ pc: 0, "depth-pc": DEPTH + deeper, "sp-pc": DEPTH }[config.priority]}`;
     for (let round = 0; round < ROUNDS; round++) {
       const mask = random.bits(config.lanes) || 1n;
       const [leader] = lanesIn(mask, config.lanes);
@@ -42,6 +43,7 @@ export const branchUnitBench: BlockBench = {
         operation: {
           valid: true,
           pc: PC,
+          nextPc: PC + 4,
           depth,
           mask,
           leader,

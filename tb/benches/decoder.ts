@@ -3,7 +3,7 @@ import { decoder } from "../../hw/isa/decoder.ts";
 import { predecode } from "../../hw/isa/predecode.ts";
 import { Control } from "../../hw/isa/control.ts";
 import { RegisterUse, Word } from "../../hw/types.ts";
-import { block } from "../../sim/hdl/index.ts";
+import { block, constant } from "../../sim/hdl/index.ts";
 import type { BlockBench } from "./bench.ts";
 
 /** Words from the GNU assembler, with what they must decode to. */
@@ -21,12 +21,17 @@ const EXAMPLES: [assembly: string, word: number, action: string, immediate: numb
   ["sub x3, x4, x5",     0x405201b3, "compute",          0,           4,  5,  3],
   ["fence",              0x0ff0000f, "compute",          0,           0,  0,  0],
   ["csrr x10, mhartid",  0xf1402573, "csr",              0,           0,  0, 10],
-  ["ecall",              0x00000073, "ecall",            0,          10, 11, 10],
+  ["ecall",              0x00000073, "ecall",            0,          10, 17, 10],
   ["ebreak",             0x00100073, "ebreak",           0,          10, 11, 10],
+  ["csrrw x1, mepc, x2", 0x341110f3, "csr",              0,           2,  0,  1],
+  ["mul x3, x4, x5",     0x025201b3, "multiply",         0,           4,  5,  3],
+  ["remu x3, x4, x5",    0x025271b3, "divide",           0,           4,  5,  3],
+  ["amoor.w x3,x5,(x4)", 0x405221af, "atomic",           0,           4,  5,  3],
+  ["sc.w x3, x5, (x4)",  0x185221af, "storeConditional", 0,           4,  5,  3],
   ["wfi",                0x10500073, "wfi",              0,           0,  0,  0],
 ];
 
-const NOT_RV32I = {
+const NOT_RV32IMA = {
   "all zeros": 0,
   "all ones": 0xffffffff,
   ld: 0x00013503,
@@ -35,13 +40,15 @@ const NOT_RV32I = {
   sret: 0x10200073,
 };
 
+const ISA = { isa: "rv32imac" } as const;
+
 const bothDecoders = block(
   "decoders",
   () => ({ inputs: { word: Word }, outputs: { control: Control, immediate: Word, ...RegisterUse } }),
   (m, { word }) => {
-    const full = m.instance("decoder", decoder());
+    const full = m.instance("decoder", decoder(ISA));
     full.connect({ word });
-    return { ...full.out, ...predecode(word) };
+    return { ...full.out, ...predecode(ISA, word, constant(17, 5)) };
   },
 );
 
@@ -53,16 +60,16 @@ export const decoderBench: BlockBench = {
     for (const [assembly, word, action, immediate, ...registers] of EXAMPLES) {
       decoders.set({ word });
       assert.deepEqual(
-        [assembly, out.control.action, Number(out.immediate), ...[out.rs1, out.rs2, out.rd].map(Number), out.isLoad],
-        [assembly, action, immediate >>> 0, ...registers, action === "load"],
+        [assembly, out.control.action, Number(out.immediate), ...[out.rs1, out.rs2, out.rd].map(Number), out.isLate],
+        [assembly, action, immediate >>> 0, ...registers, ["load", "divide", "atomic"].includes(action)],
       );
       decoders.step();
     }
-    for (const [name, word] of Object.entries(NOT_RV32I)) {
+    for (const [name, word] of Object.entries(NOT_RV32IMA)) {
       decoders.set({ word });
       assert.equal(out.control.action, "illegal", `${name} must be illegal`);
       decoders.step();
     }
-    return `Decoded ${EXAMPLES.length} instructions and refused ${Object.keys(NOT_RV32I).length} other words`;
+    return `Decoded ${EXAMPLES.length} instructions and refused ${Object.keys(NOT_RV32IMA).length} other words`;
   },
 };

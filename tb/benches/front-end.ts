@@ -1,19 +1,24 @@
 import assert from "node:assert/strict";
+import type { Config } from "../../hw/config.ts";
 import { fetchSteering } from "../../hw/frontend/fetch-steering.ts";
 import { fetchUnit } from "../../hw/frontend/fetch-unit.ts";
 import { instructionBuffer } from "../../hw/frontend/instruction-buffer.ts";
+import { hasExtension } from "../../hw/isa/extensions.ts";
+import { REGISTERS } from "../../hw/isa/instructions.ts";
 import { MemoryRead } from "../../hw/memory/access.ts";
-import { Instruction, Redirect, SomeWarp, WarpSet, Word, type Shape } from "../../hw/types.ts";
-import { block } from "../../sim/hdl/index.ts";
+import { Instruction, Redirect, SomeWarp, WarpSet, Word } from "../../hw/types.ts";
+import { block, broadcast, constant } from "../../sim/hdl/index.ts";
 import { lanesIn, range, type BlockBench } from "./bench.ts";
 
 const CYCLES = 1500;
 const ENTRY = 0x1000;
-const CSRR_A0_MHARTID = 0xf1402573;
+const CSRR_MHARTID = 0xf1402073;
+const C_NOP = 0x0001;
+const ADDI_X0_X0_0 = 0x00000013;
 
 const frontEnd = block(
   "front_end",
-  (shape: Shape) => ({
+  (shape: Config) => ({
     inputs: { grant: SomeWarp(shape), redirect: Redirect(shape), memoryWord: Word },
     outputs: { memoryRead: MemoryRead, full: WarpSet(shape), issued: Instruction(shape) },
   }),
@@ -21,35 +26,48 @@ const frontEnd = block(
     const steering = m.instance("steering", fetchSteering(shape));
     const fetcher = m.instance("fetcher", fetchUnit(shape));
     const buffer = m.instance("buffer", instructionBuffer(shape));
-    steering.connect({
-      entry: ENTRY,
-      supplied: buffer.out.full.or(fetcher.out.inFlight),
-      buffered: buffer.out.accepted,
-      redirect,
-    });
-    fetcher.connect({ request: steering.out.request, memoryWord, redirect });
-    buffer.connect({ fetched: fetcher.out.fetched, grant, redirect });
+    const { sequel, inFlight, fetched } = fetcher.out;
+    const ecallArguments = broadcast(shape.warps, constant(0, 5));
+    steering.connect({ entry: ENTRY, supplied: buffer.out.full.or(inFlight), sequel, redirect });
+    fetcher.connect({ ...steering.out, memoryWord, redirect, isAccepted: buffer.out.accepted.valid, ecallArguments });
+    buffer.connect({ fetched, grant, redirect });
     return { ...buffer.out, ...fetcher.out };
   },
 );
 
 export const frontEndBench: BlockBench = {
-  summary: "Fetch steering, fetch and the instruction buffer, under random stalls and redirects",
+  summary: "Fetch steering, fetch, alignment and the instruction buffer, under random stalls and redirects",
   run(run) {
-    const { random } = run;
-    const { warps } = run.config;
-    const front = run.simulate(frontEnd(run.config));
-    const wordAt = (address: number): number => Math.imul(address, 0x9e3779b1) >>> 0;
+    const { random, config } = run;
+    const { warps } = config;
+    const front = run.simulate(frontEnd(config));
+
+    // A random mix of `c.nop` and `lui`.
+    const code = Buffer.alloc(ENTRY + 8 * CYCLES);
+    const starts: number[] = [];
+    for (let at = ENTRY; at + 4 < code.length;) {
+      starts.push(at);
+      const isShort = hasExtension(config, "c") && random.chance(0.5);
+      at = isShort
+        ? code.writeUInt16LE(C_NOP, at)
+        : code.writeUInt32LE(Number(random.uniformBits(25)) * 128 + 0x37, at);
+    }
+    const instructionAt = (pc: number): { word: number; length: number } => {
+      if (pc < ENTRY) return { word: CSRR_MHARTID + 128 * (pc & 4 ? REGISTERS.a0 : REGISTERS.sp), length: 4 };
+      return code.readUInt16LE(pc) === C_NOP
+        ? { word: ADDI_X0_X0_0, length: 2 }
+        : { word: code.readUInt32LE(pc), length: 4 };
+    };
+
     /** Undefined once the warp has ended. */
-    const nextPc: (number | undefined)[] = range(warps).fill(ENTRY - 4);
+    const nextPc: (number | undefined)[] = range(warps).fill(ENTRY - 8);
     const lastSupplied = range(warps).fill(0);
     let issues = 0;
-
     for (let cycle = 0; cycle < CYCLES; cycle++) {
       const full = lanesIn(front.out.full, warps);
       for (const warp of range(warps)) {
         if (full.includes(warp) || nextPc[warp] === undefined) lastSupplied[warp] = cycle;
-        assert.ok(cycle - lastSupplied[warp] <= warps + 4, `warp ${warp} must get its turn`);
+        assert.ok(cycle - lastSupplied[warp] <= 2 * (warps + 4), `warp ${warp} must get its turn`);
       }
       const granted = full.length > 0 && random.chance(0.8) ? random.pick(full) : undefined;
       const redirected = random.below(warps);
@@ -57,28 +75,24 @@ export const frontEndBench: BlockBench = {
       const redirect = {
         valid: isRedirected,
         warp: redirected,
-        pc: ENTRY + 4 * random.below(99),
+        pc: starts[random.below(99)],
         live: cycle < CYCLES - 100,
       };
       front.set({ grant: { valid: granted !== undefined, warp: granted }, redirect });
 
       const { address, valid } = front.out.memoryRead;
       front.step();
-      if (valid) front.set({ memoryWord: wordAt(Number(address)) });
+      if (valid) front.set({ memoryWord: code.readUInt32LE(Number(address) & ~3) });
 
       const { issued } = front.out;
       assert.equal(issued.valid, granted !== undefined);
       if (granted !== undefined) {
         const pc = nextPc[granted];
         assert.ok(pc !== undefined, "a warp that has ended must not be supplied");
-        const word = pc < ENTRY ? CSRR_A0_MHARTID : wordAt(pc);
-        assert.deepEqual([issued.warp, issued.pc, issued.word, issued.launch].map(Number), [
-          granted,
-          pc,
-          word,
-          Number(pc < ENTRY),
-        ]);
-        nextPc[granted] = pc + 4;
+        const { word, length } = instructionAt(pc);
+        const found = [issued.warp, issued.pc, issued.word, issued.launch, issued.isCompressed].map(Number);
+        assert.deepEqual(found, [granted, pc, word, Number(pc < ENTRY), Number(length === 2)]);
+        nextPc[granted] = pc + length;
         issues++;
       }
       if (isRedirected) {

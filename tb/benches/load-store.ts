@@ -20,12 +20,12 @@ export const loadStoreBench: BlockBench = {
     /** The write port is sure to be free only while a load passes stage 8. */
     const endCycle = (isPortFree: boolean): void => {
       const { read, write, loaded } = unit.out;
-      const loadWritten = loaded.valid && (isPortFree || random.chance(0.3));
-      if (loadWritten) {
+      const isWritten = loaded.valid && (isPortFree || random.chance(0.3));
+      if (isWritten) {
         const values = lanesIn(loaded.mask, lanes).map((lane) => Number(loaded.data[lane]));
         assert.deepEqual({ mask: loaded.mask, values }, awaited.shift());
       }
-      unit.set({ loadWritten });
+      unit.set({ isWritten });
       unit.step();
       const wordAt = (address: bigint, word: number): number => (Number(address) & -(4 * lanes)) + 4 * word;
       if (read.valid) unit.set({ line: range(lanes).map((word) => memory.readUInt32LE(wordAt(read.address, word))) });
@@ -43,7 +43,7 @@ export const loadStoreBench: BlockBench = {
       const data = range(lanes).map(() => Number(random.uniformBits(32)));
       const word = (size + (isUnsigned ? 4 : 0)) << 12;
       unit.set({
-        operation: { action: isStore ? "store" : "load", isLoad: !isStore, word, result: addresses, rs2Value: data },
+        operation: { action: isStore ? "store" : "load", isLate: !isStore, word, result: addresses, rs2Value: data },
       });
       for (let mask = wanted; mask !== 0n; replays++) {
         const [leader] = lanesIn(mask, lanes);

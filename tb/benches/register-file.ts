@@ -56,17 +56,17 @@ export const registerFileBench: BlockBench = {
       file.set({
         issued: { valid: warp !== undefined, warp, rs1, rs2 },
         result: { valid: committing !== undefined, ...committing?.write },
-        loaded: { valid: load !== undefined, ...load },
+        late: { valid: load !== undefined, ...load },
       });
 
-      const { operands, blocked, loadWritten } = file.out;
+      const { operands, blocked, lateWritten } = file.out;
       if (executing) {
         assert.deepEqual([operands.rs1.map(Number), operands.rs2.map(Number)], [executing.rs1, executing.rs2]);
         checked++;
       }
       const isPortTaken = committing !== undefined && load !== undefined && committing.write.warp % 2 === load.warp % 2;
-      assert.equal(loadWritten, load !== undefined && !isPortTaken);
-      if (loadWritten) load = undefined;
+      assert.equal(lateWritten, load !== undefined && !isPortTaken);
+      if (lateWritten) load = undefined;
       else if (!load && warp === undefined && random.chance(0.3))
         load = randomWrite(random.pick(busyWarps), random.pick([LOAD_REGISTER, 0]));
 

@@ -1,50 +1,70 @@
 import assert from "node:assert/strict";
 import { scoreboard } from "../../hw/frontend/scoreboard.ts";
-import { has, range, type BlockBench } from "./bench.ts";
+import { hasExtension } from "../../hw/isa/extensions.ts";
+import { has, maskOf, range, type BlockBench } from "./bench.ts";
 
-const CYCLES = 1000;
+const CYCLES = 1500;
+
+type Use = Record<"rs1" | "rs2" | "rd", number> & Record<"isLate" | "isDivide" | "isAmo", boolean>;
 
 export const scoreboardBench: BlockBench = {
-  summary: "Holding back the instructions that depend on a load",
+  summary: "Holding back what depends on a late result, and sharing the divider fairly",
   run(run) {
-    const { random } = run;
-    const { warps } = run.config;
-    const board = run.simulate(scoreboard(run.config));
-    const buffered = new Map<number, { rs1: number; rs2: number; rd: number; isLoad: boolean }>();
-    const loading = new Map<number, number>();
+    const { random, config } = run;
+    const { warps } = config;
+    const board = run.simulate(scoreboard(config));
+    const buffered = new Map<number, Use>();
+    const awaited = new Map<number, Use>();
+    /** For each warp that could divide, how many divisions have gone ahead of its own. */
+    const passedOver = range(warps).fill(0);
     const some = (test: (warp: number) => boolean, chance: number): number | undefined => {
       const candidates = range(warps).filter(test);
       return candidates.length > 0 && random.chance(chance) ? random.pick(candidates) : undefined;
     };
-    let held = 0;
+    const isIndependent = (warp: number, { rs1, rs2, rd, isLate }: Use): boolean => {
+      const late = awaited.get(warp);
+      return !late || !(isLate || [rs1, rs2, rd].includes(late.rd));
+    };
+    let [grants, followsAmo] = [0, false];
     for (let cycle = 0; cycle < CYCLES; cycle++) {
-      const { waiting } = board.out;
-      for (const [warp, { rs1, rs2, rd, isLoad }] of buffered) {
-        const target = loading.get(warp);
-        assert.equal(has(waiting, warp), target !== undefined && (isLoad || [rs1, rs2, rd].includes(target)));
-        if (has(waiting, warp)) held++;
+      board.set({ full: maskOf(warps, (warp) => buffered.has(warp)) });
+      const { ready } = board.out;
+      for (const [warp, use] of buffered) {
+        const mayGo = isIndependent(warp, use) && !followsAmo;
+        if (!use.isDivide || has(ready, warp)) assert.equal(has(ready, warp), mayGo);
+        if (use.isDivide && has(ready, warp)) assert.ok(![...awaited.values()].some(({ isDivide }) => isDivide));
       }
 
       const filled = some((warp) => !buffered.has(warp), 0.9);
-      const granted = some((warp) => buffered.has(warp) && !has(waiting, warp), 0.9);
-      const written = some((warp) => loading.has(warp), 0.2);
+      const granted = some((warp) => has(ready, warp), 0.9);
+      const written = some((warp) => awaited.has(warp), 0.3);
       const [rs1, rs2, rd] = range(3).map(() => 1 + random.below(6));
-      const use = { rs1, rs2, rd, isLoad: random.chance(0.3) };
+      const isLate = random.chance(0.3);
+      const isDivide = isLate && hasExtension(config, "m") && random.chance(0.3);
+      const use = { rs1, rs2, rd, isLate, isDivide, isAmo: isLate && !isDivide && random.chance(0.3) };
       board.set({
         buffered: { valid: filled !== undefined, warp: filled, ...use },
         grant: { valid: granted !== undefined, warp: granted },
-        loadWritten: { valid: written !== undefined, warp: written },
+        lateWritten: { valid: written !== undefined, warp: written },
       });
       board.step();
 
-      if (written !== undefined) loading.delete(written);
-      if (granted !== undefined) {
-        const issued = buffered.get(granted);
-        if (issued?.isLoad) loading.set(granted, issued.rd);
-        buffered.delete(granted);
+      const issued = granted === undefined ? undefined : buffered.get(granted);
+      for (const [warp, waiting] of issued?.isDivide ? buffered : []) {
+        passedOver[warp] =
+          warp !== granted && waiting.isDivide && isIndependent(warp, waiting) ? passedOver[warp] + 1 : 0;
+        assert.ok(passedOver[warp] <= warps, `warp ${warp} must get the divider in its turn`);
       }
+      if (written !== undefined) awaited.delete(written);
+      if (granted !== undefined && issued) {
+        if (issued.isLate) awaited.set(granted, issued);
+        buffered.delete(granted);
+        grants++;
+      }
+      followsAmo = issued?.isAmo === true;
       if (filled !== undefined) buffered.set(filled, use);
     }
-    return `Saw a warp rightly held back ${held} times`;
+    assert.ok(grants > CYCLES / 10, "instructions must keep issuing");
+    return `Let ${grants} instructions issue, none too early,`;
   },
 };

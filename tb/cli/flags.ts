@@ -6,11 +6,16 @@ export function textFlag(group: string, describe: string): Options {
   return { type: "string", requiresArg: true, group, describe };
 }
 
-/** The one of `values` that `given` spells, in any letter case. */
+/** The one of `values` that `given` spells, in any letter case. An ISA may name the extensions that every core has. */
 export function choose<Value>(what: string, given: unknown, values: readonly Value[]): Value {
   const text = typeof given === "string" ? given : JSON.stringify(given);
   const names = values.map(String);
-  const index = names.indexOf(text.trim().toLowerCase());
+  const index = names.indexOf(
+    text
+      .trim()
+      .toLowerCase()
+      .replace(/_zicsr|_zifencei/g, ""),
+  );
   if (index >= 0) return values[index];
   const hint = typeof values[0] === "string" && values.length > 1 ? ` ${suggestion(text, names)}` : "";
   throw new UsageError(`${what} cannot be ${JSON.stringify(given)}. It takes ${names.join(", ")}.${hint}`);
@@ -46,6 +51,19 @@ export class Flags {
   choice<Value>(name: string, values: readonly Value[]): Value | undefined {
     const text = this.text(name);
     return text === undefined ? undefined : choose(`--${name}`, text, values);
+  }
+
+  address(name: string, alignment: number): number | undefined {
+    const address = this.count(name, 0);
+    if (address === undefined || (address < 2 ** 32 && address % alignment === 0)) return address;
+    throw new UsageError(
+      `--${name} cannot be ${this.text(name)}. It takes a 32-bit multiple of ${alignment}, such as 0x80001000.`,
+    );
+  }
+
+  /** What follows `--`. */
+  get programArguments(): string[] {
+    return [this.parsed["--"] ?? []].flat().map(String);
   }
 
   count(name: string, least: number): number | undefined {

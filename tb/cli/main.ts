@@ -13,10 +13,10 @@ import { VERILOG_FLAGS, verilogCommand } from "./verilog-command.ts";
 
 const COMMANDS = [
   {
-    usage: "run <program>",
-    summary: "Run a RISC-V executable. Its output goes to stdout, the summary to stderr",
+    usage: "run <programs..>",
+    summary: "Run RISC-V executables, with any arguments after --. Their output goes to stdout, the summary to stderr",
     flags: { ...HARDWARE_FLAGS, ...RUN_FLAGS },
-    action: (flags: Flags) => runCommand(flags.text("program") ?? "", flags),
+    action: (flags: Flags) => runCommand(flags.all("programs"), flags),
   },
   {
     usage: "tb [name] [program]",
@@ -66,6 +66,8 @@ async function main(words: string[]): Promise<void> {
       "dot-notation": false,
       "boolean-negation": false,
       "parse-numbers": false,
+      "parse-positional-numbers": false,
+      "populate--": true,
     })
     .demandCommand(1)
     .strict()
@@ -75,9 +77,10 @@ async function main(words: string[]): Promise<void> {
     });
   for (const { usage, summary, flags, action } of COMMANDS) {
     parser.command(usage, summary, flags, async (parsed) => {
-      if (parsed._.length > 1)
-        throw new UsageError(`arguments cannot be passed to a program. Leave out ${parsed._.slice(1).join(" ")}.`);
-      process.exitCode = await action(new Flags(parsed));
+      const given = new Flags(parsed);
+      if (given.programArguments.length > 0 && !usage.includes("program"))
+        throw new UsageError(`cordee ${usage} runs no program. Leave out what follows --.`);
+      process.exitCode = await action(given);
     });
   }
   await parser.parseAsync();

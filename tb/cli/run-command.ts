@@ -1,7 +1,11 @@
+import type { Config } from "../../hw/config.ts";
 import { ENGINE_NAMES } from "../../sim/kernel/simulator.ts";
+import { UsageError } from "../../sim/usage-error.ts";
 import { readProgram } from "../host/elf.ts";
-import { runProgram } from "../host/run.ts";
-import { summarise } from "../report/summary.ts";
+import { Input } from "../host/input.ts";
+import { planLaunch } from "../host/loader.ts";
+import { buildTestbed, runProgram, type RunOptions, type RunResult } from "../host/run.ts";
+import { summarise, summariseMany } from "../report/summary.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
@@ -9,37 +13,68 @@ import { refuseClashes } from "./output-file.ts";
 import { waveOptionsFrom } from "./run-flags.ts";
 import { Terminal } from "./terminal.ts";
 
-/** Runs a program and reports on it. Returns the exit status. */
+/** Runs programs on one build, and reports on them. Returns the exit status: that of the first one that failed. */
 export async function runCommand(
-  path: string,
+  paths: readonly string[],
   flags: Flags,
   { defaultVcd, report = process.stderr }: { defaultVcd?: string; report?: NodeJS.WriteStream } = {},
 ): Promise<number> {
-  const options = {
-    config: configFrom(flags),
-    harts: flags.count("harts", 1),
-    maxCycles: flags.count("max-cycles", 1),
-    engine: flags.choice("engine", ENGINE_NAMES),
-    waves: waveOptionsFrom(flags, defaultVcd),
-  };
-  const program = readProgram(path);
+  const options = runOptionsFrom(flags, defaultVcd);
+  const perRun = options.waves ? "--vcd" : options.commitLog !== undefined ? "--commit-log" : undefined;
+  if (perRun && paths.length > 1)
+    throw new UsageError(`${perRun} takes one run, and there are ${paths.length} programs. Name one.`);
+  const programs = paths.map(readProgram);
   const json = flags.text("json");
-  refuseClashes({ "the program": path, "--config": flags.text("config"), "--vcd": options.waves?.vcd, "--json": json });
+  for (const program of programs) {
+    planLaunch(program, options.config, options.harts);
+    const outputs = { "--vcd": options.waves?.vcd, "--commit-log": options.commitLog, "--json": json };
+    refuseClashes({ "the program": program.path, "--config": flags.text("config"), ...outputs });
+  }
   const writeJson = json === undefined ? undefined : jsonWriter(json);
 
   const interruption = new AbortController();
   // npm passes on the signal that the terminal has sent already, so it may come twice.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());
-  const terminal = new Terminal(options.maxCycles);
-  const result = await runProgram(program, {
-    ...options,
+  let stdin: typeof process.stdin | undefined;
+  let circuit: ReturnType<typeof buildTestbed> | undefined;
+  const shared = {
+    build: (config: Config) => (circuit ??= buildTestbed(config)),
+    input: new Input(() => (stdin = process.stdin)),
     signal: interruption.signal,
-    output: (stream, bytes) => terminal.write(stream, bytes),
-    onProgress: (cycle) => terminal.showProgress(cycle),
-  }).finally(() => terminal.finish());
+  };
+  const results: RunResult[] = [];
+  for (const program of programs) {
+    const terminal = new Terminal(options.maxCycles);
+    const result = await runProgram(program, {
+      ...options,
+      ...shared,
+      output: (stream, bytes) => terminal.write(stream, bytes),
+      onProgress: (cycle) => terminal.showProgress(cycle),
+    }).finally(() => terminal.finish());
+    results.push(result);
+    if (result.status === "interrupted") break;
+  }
+  stdin?.destroy();
 
-  report.write(summarise(result));
-  writeJson?.(result);
+  report.write(paths.length === 1 ? summarise(results[0]) : summariseMany(results));
+  writeJson?.(paths.length === 1 ? results[0] : { schema: 1, runs: results });
+  const exitCode = results.find((result) => result.exitCode !== 0)?.exitCode ?? 0;
   // A status has eight bits. A failure must not wrap round to success.
-  return result.exitCode & 0xff || (result.exitCode === 0 ? 0 : 1);
+  return exitCode & 0xff || (exitCode === 0 ? 0 : 1);
+}
+
+function runOptionsFrom(flags: Flags, defaultVcd: string | undefined): RunOptions {
+  return {
+    config: configFrom(flags),
+    harts: flags.count("harts", 1),
+    maxCycles: flags.count("max-cycles", 1),
+    engine: flags.choice("engine", ENGINE_NAMES),
+    waves: waveOptionsFrom(flags, defaultVcd),
+    check: flags.isSet("check"),
+    commitLog: flags.text("commit-log"),
+    args: flags.programArguments,
+    dir: flags.text("dir"),
+    tohost: flags.address("tohost", 8),
+    fromhost: flags.address("fromhost", 4),
+  };
 }

@@ -47,11 +47,13 @@ export async function tbCommand(flags: Flags): Promise<number> {
 
 function runCore(flags: Flags, defaultVcd: string): Promise<number> {
   if (flags.text("seed") !== undefined) throw new UsageError("tb simty has no random stimulus. Leave out --seed.");
-  return runCommand(flags.text("program") ?? bundledProgram("gcd"), flags, { defaultVcd, report: process.stdout });
+  return runCommand([flags.text("program") ?? bundledProgram("gcd")], flags, { defaultVcd, report: process.stdout });
 }
 
 function runBlock(name: string, flags: Flags, defaultVcd: string): number {
-  const stray = ["program", "harts", "max-cycles"].find((flag) => flags.text(flag) !== undefined);
+  const stray = ["program", "harts", "max-cycles", "check", "commit-log", "dir", "tohost", "fromhost"].find(
+    (flag) => flags.text(flag) !== undefined,
+  );
   if (stray)
     throw new UsageError(
       `tb ${name} runs no program. Leave out ${stray === "program" ? "the file" : `--${stray}`}, or use tb simty.`,

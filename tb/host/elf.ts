@@ -1,6 +1,7 @@
 /** Reads 32-bit little-endian RISC-V executables. */
 import { readFileSync, statSync } from "node:fs";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
+import { lengthOf } from "../model/decode.ts";
 import { Symbols, type ElfSymbol } from "./symbols.ts";
 
 export interface Segment {
@@ -8,7 +9,7 @@ export interface Segment {
   readonly address: number;
   /** Where it is when the program runs. */
   readonly runAddress: number;
-  readonly bytes: Uint8Array;
+  readonly bytes: Buffer;
   /** The rest, beyond `bytes`, is zeros. */
   readonly size: number;
   readonly isExecutable: boolean;
@@ -19,6 +20,8 @@ export interface Program {
   readonly entry: number;
   readonly segments: readonly Segment[];
   readonly symbols: Symbols;
+  /** By its symbol, or in a stripped file by its section. */
+  readonly tohost: number | undefined;
 }
 
 const HEADER_BYTES = 52;
@@ -28,7 +31,8 @@ const SegmentType = { load: 1, dynamic: 2, interpreter: 3 };
 const SYMBOL_TABLE = 2;
 const SymbolType = { section: 3, file: 4 };
 const FLOAT_ABI_FLAGS = 0x6;
-const REBUILD = "Build it with -march=rv32i -mabi=ilp32.";
+const TOHOST_SECTION = ".tohost\0";
+const REBUILD = "Build it with -march=rv32imac -mabi=ilp32.";
 
 export function readProgram(path: string): Program {
   const bytes = withFile("read", path, () => {
@@ -73,7 +77,9 @@ export function parseProgram(file: Buffer, path: string): Program {
       );
       if (fileSize > size || address + size > 2 ** 32)
         refuse("is damaged: a segment has an impossible size. Build it again.");
-      return { address, runAddress, bytes: part(offset, fileSize, "a segment"), size, isExecutable: (flags & 1) !== 0 };
+      // Some linker scripts give their one segment no flags.
+      const isExecutable = (flags & 1) !== 0 || (header.readUInt32LE(24) - runAddress) >>> 0 < size;
+      return { address, runAddress, bytes: part(offset, fileSize, "a segment"), size, isExecutable };
     });
   if (segments.length === 0) refuse("has nothing to load. Check the linker script.");
 
@@ -84,7 +90,13 @@ export function parseProgram(file: Buffer, path: string): Program {
   const entries =
     names && table(symbolTable.readUInt32LE(16), symbolTable.readUInt32LE(20) >>> 4, 16, "the symbol table");
   const symbols = new Symbols(names && entries ? entries.flatMap((entry) => parseSymbol(entry, names)) : []);
-  return { path, entry: header.readUInt32LE(24), segments, symbols };
+  const sectionNames = sections.at(header.readUInt16LE(50))?.readUInt32LE(16) ?? file.length;
+  const isTohost = (section: Buffer): boolean => {
+    const start = sectionNames + section.readUInt32LE(0);
+    return file.toString("latin1", start, start + TOHOST_SECTION.length) === TOHOST_SECTION;
+  };
+  const tohost = symbols.addressOf("tohost") ?? sections.find(isTohost)?.readUInt32LE(12);
+  return { path, entry: header.readUInt32LE(24), segments, symbols, tohost };
 }
 
 function headerFault(header: Buffer): string | undefined {
@@ -100,7 +112,7 @@ function headerFault(header: Buffer): string | undefined {
   if (type === FileType.shared) return "is dynamically linked or position-independent. Link it with -static -no-pie.";
   if (type !== FileType.executable) return "is not an executable. Give the file that the linker wrote.";
   if (flags & FLOAT_ABI_FLAGS) return `uses a hard-float ABI, and the core has no floating point. ${REBUILD}`;
-  if (header.readUInt32LE(24) % 4 !== 0) return `has an entry point that is not a multiple of 4. ${REBUILD}`;
+  if (header.readUInt32LE(24) % 2 !== 0) return "has an odd entry point. Check the linker script.";
   return undefined;
 }
 
@@ -115,12 +127,13 @@ function parseSymbol(entry: Buffer, names: Buffer): ElfSymbol[] {
   return [{ name, address: entry.readUInt32LE(4), size: entry.readUInt32LE(8) }];
 }
 
-/** Each aligned word of the executable segments, with the address at which it runs. */
+/** The instructions of the executable segments, one after another, with the addresses at which they run. */
 export function* instructionWords({ segments }: Program): Generator<{ pc: number; word: number }> {
   for (const { runAddress, bytes } of segments.filter(({ isExecutable }) => isExecutable)) {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (let offset = -runAddress & 3; offset + 4 <= bytes.length; offset += 4) {
-      yield { pc: runAddress + offset, word: view.getUint32(offset, true) };
+    for (let offset = runAddress & 1; offset + 2 <= bytes.length;) {
+      const length = Math.min(lengthOf(bytes[offset]), bytes.length - offset);
+      yield { pc: runAddress + offset, word: bytes.readUIntLE(offset, length) };
+      offset += length;
     }
   }
 }

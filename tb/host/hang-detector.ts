@@ -1,42 +1,57 @@
+import { createHash } from "node:crypto";
 import type { Scope } from "../../sim/hdl/netlist.ts";
 import type { Simulator } from "../../sim/kernel/simulator.ts";
 import type { TestbedPorts } from "./testbed.ts";
 
+/** Samples are this far apart, plus up to as much again. */
+const MIN_INTERVAL = 4096;
+const MAX_SAMPLES = 2 ** 14;
+
 /**
  * Proves that a run will never end: the core and the memory are in exactly a state that they were in before.
  *
- * It compares each sample with a kept one, which it replaces at ever longer intervals (Brent's cycle search). The cycle
- * and instret counters never repeat and are left out, which is sound as long as the program does not read them.
+ * It keeps digests of the core from irregular times, so two soon fall on the same point of even a long period. It then
+ * compares core and memory in full, one period apart. The cycle and instret counters never repeat and are left out,
+ * which is sound as long as the program does not read them.
  */
 export class HangDetector {
-  private kept: { core: Uint8Array; counterReads: number; memory?: Uint8Array } | undefined;
-  private age = 0;
-  private lifetime = 1;
+  /** When `isHung` is to be called next. */
+  nextSample = MIN_INTERVAL;
+  private readonly seen = new Map<string, number>();
+  private suspected: { core: Uint8Array; memory: Uint8Array } | undefined;
+  private samples = 0;
+  private counterReads = 0;
 
   constructor(private readonly simulator: Simulator<TestbedPorts>) {}
 
   /** The host did something, so what came before proves nothing. */
   forget(): void {
-    this.kept = undefined;
-    this.lifetime = 1;
+    this.seen.clear();
+    this.suspected = undefined;
+    this.nextSample = Math.min(this.nextSample, this.simulator.cycle + MIN_INTERVAL);
   }
 
-  /** Call this at equal intervals. */
   isHung(): boolean {
-    const { simulator, kept } = this;
-    const core = simulator.snapshot((scope: Scope) => scope.blockName === "counters");
+    const { simulator } = this;
     const counterReads = simulator.counters()["testbed.core.csrs.counterReads"];
-    if (kept?.counterReads === counterReads && Buffer.compare(kept.core, core) === 0) {
-      // Memory is large, so it is only looked at once the core repeats.
-      const memory = simulator.memory.snapshot();
-      if (kept.memory && Buffer.compare(kept.memory, memory) === 0) return true;
-      kept.memory = memory;
-      this.age = 0;
-    } else if (!kept || ++this.age >= this.lifetime) {
-      this.kept = { core, counterReads };
-      this.age = 0;
-      this.lifetime *= 2;
+    if (counterReads !== this.counterReads || this.seen.size >= MAX_SAMPLES) this.forget();
+    this.counterReads = counterReads;
+
+    const core = simulator.snapshot((scope: Scope) => scope.blockName === "counters");
+    if (this.suspected) {
+      const before = this.suspected;
+      if (Buffer.compare(before.core, core) === 0 && Buffer.compare(before.memory, simulator.memory.snapshot()) === 0)
+        return true;
+      this.forget();
     }
+    const digest = createHash("sha1").update(core).digest("binary");
+    const earlier = this.seen.get(digest);
+    this.seen.set(digest, simulator.cycle);
+    this.samples++;
+    if (earlier !== undefined) this.suspected = { core, memory: simulator.memory.snapshot() };
+    const interval =
+      earlier === undefined ? MIN_INTERVAL + (Math.imul(this.samples, 0x9e3779b1) >>> 20) : simulator.cycle - earlier;
+    this.nextSample = simulator.cycle + interval;
     return false;
   }
 }

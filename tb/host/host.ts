@@ -1,138 +1,155 @@
 import type { Config } from "../../hw/config.ts";
-import type { ValueOf } from "../../sim/kernel/port-values.ts";
 import type { Simulator } from "../../sim/kernel/simulator.ts";
+import type { Lockstep } from "../model/lockstep.ts";
+import { Ecalls } from "./ecalls.ts";
 import type { Program } from "./elf.ts";
 import { stopped, type Ending } from "./ending.ts";
+import type { Files } from "./files.ts";
 import { HangDetector } from "./hang-detector.ts";
 import { Htif } from "./htif.ts";
-import { load } from "./loader.ts";
-import { isSemihostingCall, semihost, type Output } from "./semihosting.ts";
-import type { TestbedPorts } from "./testbed.ts";
-import { describeTrap } from "./traps.ts";
+import { load, type Layout } from "./loader.ts";
+import { PathCensus } from "./path-census.ts";
+import { Semihosting, isSemihostingCall } from "./semihosting.ts";
+import { systemCalls } from "./system-calls.ts";
+import type { HostEvent, TestbedPorts } from "./testbed.ts";
+import { describeTrap, type Trap } from "./traps.ts";
+import { World } from "./world.ts";
 
-export type HostEvent = ValueOf<TestbedPorts["outputs"]>["hostEvent"];
-
-/** Where some threads were when the run ended. */
-export interface PathReport {
-  readonly warp: number;
-  readonly pc: number;
-  readonly symbol: string | undefined;
-  /** In binary, lane 0 on the right. */
-  readonly mask: string;
-  /** `running` is the path that its warp was following, `waiting` one behind it; `parked` threads have stopped. */
-  readonly state: "running" | "waiting" | "parked";
+export interface HostSetup {
+  readonly program: Program;
+  readonly config: Config;
+  readonly harts: number;
+  readonly layout: Layout;
+  readonly files: Files;
+  readonly tohost?: number;
+  readonly fromhost?: number;
+  readonly lockstep?: Lockstep;
 }
 
-/** Slow checks are made this often. The number has many divisors, so that short loops look the same each time. */
-export const POLL_CYCLES = 5040;
-/** Reporting a path takes one trip through the pipeline, which is far shorter than this. */
-const MAX_CYCLES_PER_PATH = 256;
+const HTIF_POLL_CYCLES = 8192;
 
 /** Plays the world around the core. It uses only the core's ports and the memory. */
 export class Host {
+  readonly census: PathCensus;
+  private readonly world: World;
+  private readonly semihosting: Semihosting;
+  private readonly ecalls: Ecalls;
   private readonly htif: Htif | undefined;
   private readonly hangs: HangDetector;
-  private readonly paths: PathReport[] = [];
-  private liveThreads: number;
+  private isHtifDue = false;
 
   constructor(
     private readonly simulator: Simulator<TestbedPorts>,
-    private readonly program: Program,
-    private readonly config: Config,
-    harts: number,
-    private readonly output: Output,
+    private readonly setup: HostSetup,
   ) {
-    const tohost = program.symbols.addressOf("tohost");
-    this.htif = tohost === undefined ? undefined : new Htif(simulator.memory, tohost);
+    const { program, config, harts, layout, files, tohost, fromhost, lockstep } = setup;
+    this.world = new World(simulator, files, layout, (address, bytes) => {
+      if (lockstep) bytes.forEach((byte, offset) => lockstep.machine.store((address + offset) | 0, 1, byte));
+    });
+    const services = systemCalls(this.world);
+    this.semihosting = new Semihosting(this.world);
+    this.ecalls = new Ecalls(services);
+    this.htif = tohost === undefined ? undefined : new Htif(this.world, services, tohost, fromhost);
     this.hangs = new HangDetector(simulator);
-    this.liveThreads = harts;
-    load(simulator.memory, program, harts);
+    this.census = new PathCensus(config, program.symbols, harts);
+    load(this.world, program, harts);
     simulator.set({
       entry: program.entry,
+      stack: layout.stack,
       harts,
-      watch: { valid: tohost !== undefined, address: this.htif?.upperHalf },
+      watch: { valid: tohost !== undefined, address: tohost },
     });
   }
 
-  /** Runs up to cycle `until`, or to an earlier end. */
+  /** Runs up to cycle `until`, or to an earlier end. After an `AwaitingInput`, it can be called again. */
   runTo(until: number): Ending | undefined {
-    const { simulator } = this;
-    while (simulator.cycle < until) {
-      const nextPoll = (Math.floor(simulator.cycle / POLL_CYCLES) + 1) * POLL_CYCLES;
-      let ending = simulator.runUntilPaused(Math.min(until, nextPoll) - simulator.cycle)
-        ? this.serveCycle()
-        : undefined;
-      if (simulator.cycle === nextPoll) ending ??= this.poll();
-      if (ending) return ending;
+    const { simulator, hangs, htif } = this;
+    for (;;) {
+      const ending = this.mismatch() ?? this.serveHtif() ?? this.findDeadlock();
+      if (ending || simulator.cycle >= until) return ending;
+
+      const nextPoll = (Math.floor(simulator.cycle / HTIF_POLL_CYCLES) + 1) * HTIF_POLL_CYCLES;
+      const isPaused = simulator.runUntilPaused(Math.min(until, nextPoll, hangs.nextSample) - simulator.cycle);
+      const served = isPaused ? (this.mismatch() ?? this.serveCycle()) : undefined;
+      if (served) return this.mismatch() ?? served;
+      if (simulator.cycle === nextPoll && htif?.isOverdue()) this.isHtifDue = true;
     }
-    return undefined;
   }
 
-  /** Halts the core, which makes it report each path that is left. Nothing can run afterwards. */
-  collectPaths(): PathReport[] {
-    const { simulator } = this;
-    const following = new Set<bigint>();
-    // The instruction past the execute stage was not halted, and still takes its course.
-    simulator.set({ halt: true });
-    while (this.liveThreads > 0 && simulator.runUntilPaused(MAX_CYCLES_PER_PATH + 16 * this.config.warps)) {
-      const event = simulator.out.hostEvent;
-      if (event.valid && event.cause === "parked") this.notePath(event, "parked");
-      if (event.valid && event.cause === "halted") {
-        this.notePath(event, following.has(event.warp) ? "waiting" : "running");
-        following.add(event.warp);
-      }
-      simulator.step();
-    }
-    return this.paths.toSorted(
-      (a, b) => a.warp - b.warp || Number(a.state === "parked") - Number(b.state === "parked"),
-    );
+  private mismatch(): Ending | undefined {
+    const reason = this.setup.lockstep?.mismatch;
+    return reason === undefined ? undefined : stopped("mismatch", reason);
   }
 
-  private poll(): Ending | undefined {
-    const ending = this.htif?.poll();
-    if (ending || !this.hangs.isHung()) return ending;
-    return stopped(
-      "deadlock",
-      "the core and its memory have come back to an earlier state, so the program can never end.",
-    );
+  private serveHtif(): Ending | undefined {
+    if (!this.isHtifDue) return undefined;
+    const ending = this.htif?.serve();
+    this.isHtifDue = false;
+    this.hangs.forget();
+    return ending;
+  }
+
+  private findDeadlock(): Ending | undefined {
+    const isEmpty = this.census.liveThreads === 0;
+    if (!isEmpty && !(this.simulator.cycle >= this.hangs.nextSample && this.hangs.isHung())) return undefined;
+    // The program may be waiting for an answer to half a request.
+    if (this.htif?.isPending()) {
+      this.isHtifDue = true;
+      const ending = this.serveHtif();
+      if (ending || !isEmpty) return ending;
+    }
+    const reason = isEmpty
+      ? "every thread has stopped, at wfi or a jump to itself, and none asked to exit."
+      : "the core and its memory have come back to an earlier state, so the program can never end.";
+    return stopped("deadlock", reason);
   }
 
   /** Ends a cycle in which the core needs the host. */
   private serveCycle(): Ending | undefined {
-    const { simulator, htif } = this;
-    const event = simulator.out.hostEvent;
-    if (event.valid) return this.serveEvent(event);
-    const { strobes } = simulator.out.store;
-    simulator.step();
-    return htif && strobes[(htif.upperHalf >>> 2) % strobes.length] !== 0n ? htif.serve() : undefined;
-  }
+    const { hostEvent, store } = this.simulator.out;
+    const reply = hostEvent.valid ? this.replyTo(hostEvent) : undefined;
+    if (typeof reply === "object" && reply.status !== "exited") return reply;
+    if (reply !== undefined) {
+      const value = typeof reply === "number" ? reply : 0;
+      this.simulator.set({ hostReply: { valid: reply !== "declined", value, declines: reply === "declined" } });
+    }
+    this.simulator.step();
+    if (reply !== undefined) this.simulator.set({ hostReply: { valid: false, declines: false } });
 
-  private serveEvent(event: HostEvent): Ending | undefined {
-    const { simulator } = this;
-    if (event.cause === "parked") {
-      this.notePath(event, "parked");
-      simulator.step();
-      if (this.liveThreads > 0) return undefined;
-      return (
-        this.htif?.serve() ??
-        stopped("deadlock", "every thread has stopped, at wfi or a jump to itself, and none asked to exit.")
+    if (store.valid && this.htif) {
+      const line = Number(store.address) - (Number(store.address) % (4 * store.strobes.length));
+      this.isHtifDue = this.htif.completes(
+        store.strobes.flatMap((bytes, word) => (bytes === 0n ? [] : [line + 4 * word])),
       );
     }
-    if (event.cause !== "ebreak" || !isSemihostingCall(simulator.memory, Number(event.pc))) {
-      return stopped("trap", describeTrap(event, this.program, this.config));
-    }
-    const result = semihost(simulator.memory, this.output, Number(event.first), Number(event.second));
-    this.hangs.forget();
-    simulator.set({ hostReply: { valid: true, value: typeof result === "number" ? result : 0 } });
-    simulator.step();
-    simulator.set({ hostReply: { valid: false } });
-    return typeof result === "number" ? undefined : result;
+    return typeof reply === "object" ? reply : undefined;
   }
 
-  private notePath(event: HostEvent, state: PathReport["state"]): void {
-    const pc = Number(event.pc);
-    const mask = event.mask.toString(2).padStart(this.config.lanes, "0");
-    this.paths.push({ warp: Number(event.warp), pc, symbol: this.program.symbols.describe(pc), mask, state });
-    this.liveThreads -= mask.replaceAll("0", "").length;
+  private replyTo(event: HostEvent): number | Ending | "declined" | undefined {
+    const { cause } = event;
+    const [pc, first, second] = [event.pc, event.first, event.second].map(Number);
+    const hart = Number(event.warp) * this.setup.config.lanes + (event.mask & -event.mask).toString(2).length - 1;
+    if (cause === "parked" || cause === "halted") {
+      this.census.note(event, "parked");
+      return undefined;
+    }
+    if (cause === "ebreak" && isSemihostingCall(this.world, pc)) {
+      this.hangs.forget();
+      return this.semihosting.call(first, second);
+    }
+    if (cause === "ecall") {
+      this.hangs.forget();
+      const result = this.ecalls.offer(hart, first, Number(event.register), second);
+      return typeof result === "object" && "unknown" in result
+        ? this.unhandled({ cause, hart, pc, value: result.unknown })
+        : result;
+    }
+    return event.hasHandler ? "declined" : this.unhandled({ cause, hart, pc, value: first });
+  }
+
+  private unhandled(trap: Omit<Trap, "word">): Ending {
+    const { program, config, lockstep } = this.setup;
+    lockstep?.confirmTrap(trap.hart, trap.pc, trap.cause);
+    return stopped("trap", describeTrap({ ...trap, word: this.world.readWord(trap.pc) }, program.symbols, config));
   }
 }

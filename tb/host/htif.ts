@@ -1,35 +1,92 @@
-import type { MainMemory } from "../../sim/kernel/main-memory.ts";
 import { exited, stopped, type Ending } from "./ending.ts";
 import { hexWord } from "./symbols.ts";
+import type { Service } from "./system-calls.ts";
+import type { World } from "./world.ts";
+
+/** The upper half of a request: its device and its command. */
+const Command = { system: 0, readChar: 0x0100_0000, writeChar: 0x0101_0000 };
+const [STDIN, STDOUT] = [0, 1];
 
 /**
  * The host-target interface of Spike and riscv-tests: a program asks for something by writing the 64-bit word `tohost`.
- * RV32 writes it in halves, so a request is complete when the upper half is written. Some programs write only the
- * lower half; polling finds those.
+ * RV32 writes it in halves, in either order, and a request is complete when both are written. Some programs write only
+ * one; polling finds those.
  */
 export class Htif {
+  private readonly written = new Set<number>();
   private wasPending = false;
 
   constructor(
-    private readonly memory: MainMemory,
-    private readonly tohost: number,
+    private readonly world: World,
+    private readonly services: Partial<Record<number, Service>>,
+    readonly tohost: number,
+    private readonly fromhost: number | undefined,
   ) {}
 
-  get upperHalf(): number {
-    return (this.tohost + 4) >>> 0;
+  /** The core has written to these addresses, a word at each. Returns whether a request is now complete. */
+  completes(addresses: readonly number[]): boolean {
+    for (const address of addresses)
+      if (address === this.tohost || address === this.tohost + 4) this.written.add(address);
+    return this.written.size === 2;
   }
 
-  /** Serves a request that was already there at the last poll. */
-  poll(): Ending | undefined {
-    const isDue = this.wasPending;
-    this.wasPending = this.memory.readWord(this.tohost) !== 0;
-    return isDue ? this.serve() : undefined;
+  isPending(): boolean {
+    return this.world.readWord(this.tohost) !== 0;
+  }
+
+  /** Whether a request is there that was there at the last poll. */
+  isOverdue(): boolean {
+    const wasPending = this.wasPending;
+    this.wasPending = this.isPending();
+    return wasPending && this.wasPending;
   }
 
   serve(): Ending | undefined {
-    const [low, high] = [this.tohost, this.upperHalf].map((address) => this.memory.readWord(address));
-    if (low === 0) return undefined;
-    if (high === 0 && low % 2 === 1) return exited(low >>> 1);
-    return stopped("trap", `the HTIF request ${hexWord(high)}${hexWord(low).slice(2)} is not supported; only exit is.`);
+    const { world } = this;
+    const [payload, command] = [world.readWord(this.tohost), world.readWord(this.tohost + 4)];
+    const answer = payload === 0 && command === 0 ? undefined : this.perform(command, payload);
+    if (typeof answer === "object") return answer;
+    this.written.clear();
+    this.wasPending = false;
+    world.writeWords(this.tohost, [0, 0]);
+    if (answer !== undefined && this.fromhost !== undefined) world.writeWords(this.fromhost, [answer, command]);
+    return undefined;
+  }
+
+  /** Returns the payload of the answer, if there is one. */
+  private perform(command: number, payload: number): number | Ending | undefined {
+    const { world } = this;
+    switch (command) {
+      case Command.system:
+        return payload % 2 === 1 ? exited(payload >>> 1) : this.proxy(payload);
+      case Command.writeChar:
+        world.files.write(STDOUT, Uint8Array.of(payload));
+        return undefined;
+      case Command.readChar: {
+        const byte = world.files.read(STDIN, 1).at(0);
+        return byte === undefined ? undefined : 0x100 | byte;
+      }
+      default:
+        return stopped(
+          "trap",
+          `the HTIF request ${hexWord(command)}${hexWord(payload).slice(2)} is for no device that the host has. Use the console or a system call.`,
+        );
+    }
+  }
+
+  /** The block holds a call's number and arguments as 64-bit words. The result takes the place of the number. */
+  private proxy(block: number): number | Ending {
+    const [number, ...given] = [0, 1, 2, 3, 4, 5].map((index) => this.world.readWord(block + 8 * index));
+    // The proxy gives the length of a path after it.
+    if (number === 56) given.splice(2, 1);
+    const result =
+      this.services[number]?.call(given) ??
+      stopped(
+        "trap",
+        `HTIF was asked for the system call ${number}, which the host lacks. Check the block at ${hexWord(block)}.`,
+      );
+    if (typeof result === "object") return result;
+    this.world.writeWords(block, [result, result < 0 ? -1 : 0]);
+    return 1;
   }
 }

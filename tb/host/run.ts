@@ -1,23 +1,41 @@
+import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../hw/config.ts";
-import { elaborate } from "../../sim/hdl/index.ts";
+import { elaborate, type Circuit } from "../../sim/hdl/index.ts";
 import { MemoryLimitError } from "../../sim/kernel/main-memory.ts";
 import { AssertionFailure, type EngineName, type Simulator } from "../../sim/kernel/simulator.ts";
+import { combineTracers } from "../../sim/kernel/tracers.ts";
 import { openWaves, type WaveFiles, type WaveOptions } from "../../sim/vcd/waves.ts";
+import { CommitLog } from "../model/commit-log.ts";
+import { Lockstep } from "../model/lockstep.ts";
+import { Machine } from "../model/machine.ts";
 import { coreView } from "../report/core-view.ts";
 import type { Program } from "./elf.ts";
 import { stopped, type Ending } from "./ending.ts";
-import { Host, type PathReport } from "./host.ts";
-import { planLaunch, type Launch } from "./loader.ts";
-import type { Output } from "./semihosting.ts";
+import { Files, type Output } from "./files.ts";
+import { Host } from "./host.ts";
+import { AwaitingInput, Input } from "./input.ts";
+import { layoutOf, planLaunch, stacksOf, type Launch } from "./loader.ts";
+import type { PathReport } from "./path-census.ts";
 import { simulateTestbed, testbed, type TestbedPorts } from "./testbed.ts";
 
 export interface RunOptions {
   readonly config: Config;
+  /** Builds the testbed for `config`. Runs that get the same circuit share its compiled form. */
+  readonly build?: (config: Config) => Circuit<TestbedPorts>;
   readonly harts?: number;
   readonly maxCycles?: number;
   readonly engine?: EngineName;
   readonly waves?: WaveOptions;
+  /** Holds every instruction against the ISA model. A commit log does so too. */
+  readonly check?: boolean;
+  readonly commitLog?: string;
+  readonly args?: readonly string[];
+  /** The folder beneath which the program may use files. */
+  readonly dir?: string;
+  readonly tohost?: number;
+  readonly fromhost?: number;
+  readonly input?: Input;
   readonly output?: Output;
   /** Called many times a second. */
   readonly onProgress?: (cycle: number) => void;
@@ -37,11 +55,15 @@ export interface RunResult extends Ending, Launch {
   readonly simdEfficiency: number;
   /** Issues that left some lanes to be issued again. */
   readonly replays: number;
-  /** Issues that counted for no lane, having been fetched by a wrong prediction. */
+  /** Issues that counted for no lane, having been fetched by a wrong prediction or held back. */
   readonly wrongPathIssues: number;
   readonly buildSeconds: number;
   readonly simSeconds: number;
-  /** Unless the program exited or trapped. */
+  /** Whether every instruction was held against the ISA model. */
+  readonly checked: boolean;
+  /** The first file that the program was not let use. */
+  readonly refusedPath?: string;
+  /** After a deadlock, the cycle limit or an interruption. */
   readonly paths?: readonly PathReport[];
   readonly waves?: WaveFiles;
 }
@@ -49,27 +71,51 @@ export interface RunResult extends Ending, Launch {
 /** Signals and progress are attended to about this often. */
 const BREATH_MILLISECONDS = 40;
 
+/** riscv-tests puts `fromhost` this far after `tohost`. */
+const USUAL_FROMHOST_OFFSET = 64;
+
+export function buildTestbed(config: Config): Circuit<TestbedPorts> {
+  return elaborate(testbed(config));
+}
+
 /** Builds a core and runs a program on it. */
 export async function runProgram(program: Program, options: RunOptions): Promise<RunResult> {
-  const { config, engine = "wasm", output = () => undefined } = options;
+  const { config, build = buildTestbed, engine = "wasm", input = new Input(), output = () => undefined } = options;
   const launch = planLaunch(program, config, options.harts);
+  const layout = layoutOf(program, launch.harts, options.args ?? []);
+  const files = new Files(options.dir, input, output);
 
   const buildStart = performance.now();
-  const circuit = elaborate(testbed(config));
+  const circuit = build(config);
   const waves = options.waves && openWaves(circuit, options.waves, coreView(program, config));
-  const simulator = simulateTestbed(circuit, engine, waves?.tracer);
-  const host = new Host(simulator, program, config, launch.harts, output);
+  const log = options.commitLog === undefined ? undefined : new CommitLog(options.commitLog);
+  const machine = (options.check === true || log) && new Machine(config, program.entry, stacksOf(layout, launch.harts));
+  const lockstep = machine && new Lockstep(circuit, config, machine, program.symbols, log);
+  const simulator = simulateTestbed(circuit, engine, combineTracers([waves?.tracer ?? [], lockstep ?? []].flat()));
+  const host = new Host(simulator, {
+    program,
+    config,
+    ...launch,
+    layout,
+    files,
+    ...htifOf(program, options),
+    lockstep,
+  });
 
   const simStart = performance.now();
   let ending: Ending;
-  let files: WaveFiles | undefined;
+  let waveFiles: WaveFiles | undefined;
   try {
-    ending = await runToEnd(host, simulator, options);
+    ending = await runToEnd(host, simulator, { ...options, input });
+    lockstep?.stop();
     simulator.endTrace();
   } finally {
-    files = waves?.close();
+    waveFiles = waves?.close();
+    log?.close();
+    files.closeAll();
   }
   const simSeconds = (performance.now() - simStart) / 1000;
+  const hasPaths = ["deadlock", "cycle-limit", "interrupted"].includes(ending.status);
   return {
     schema: 1,
     program: program.path,
@@ -80,25 +126,43 @@ export async function runProgram(program: Program, options: RunOptions): Promise
     ...statisticsOf(simulator, config),
     buildSeconds: (simStart - buildStart) / 1000,
     simSeconds,
-    paths: ending.status === "exited" || ending.status === "trap" ? undefined : host.collectPaths(),
-    waves: files,
+    checked: lockstep !== undefined,
+    refusedPath: files.refused,
+    paths: hasPaths ? host.census.collect(simulator, ending.status === "deadlock") : undefined,
+    waves: waveFiles,
   };
 }
 
+function htifOf({ symbols, tohost: found }: Program, options: RunOptions): Pick<RunOptions, "tohost" | "fromhost"> {
+  const tohost = options.tohost ?? found;
+  // A file that names `tohost` but not `fromhost` has none.
+  const guess =
+    tohost === undefined || symbols.addressOf("tohost") !== undefined ? undefined : tohost + USUAL_FROMHOST_OFFSET;
+  return { tohost, fromhost: options.fromhost ?? symbols.addressOf("fromhost") ?? guess };
+}
+
 async function runToEnd(host: Host, simulator: Simulator<TestbedPorts>, options: RunOptions): Promise<Ending> {
-  const { maxCycles = Infinity, onProgress, signal } = options;
+  const { maxCycles = Infinity, onProgress, signal, input } = options;
+  let interruption: Promise<unknown> | undefined;
   try {
-    for (let stride = 64; ;) {
+    for (let stride = 64; !signal?.aborted;) {
       const start = performance.now();
-      const ending = host.runTo(Math.min(maxCycles, simulator.cycle + stride));
-      if (ending) return ending;
+      try {
+        const ending = host.runTo(Math.min(maxCycles, simulator.cycle + stride));
+        if (ending) return ending;
+      } catch (error) {
+        if (!(error instanceof AwaitingInput)) throw error;
+        interruption ??= once(signal ?? new EventTarget(), "abort");
+        await Promise.race([input?.arrival(), interruption]);
+        continue;
+      }
       if (simulator.cycle >= maxCycles)
         return stopped("cycle-limit", "the program has not ended. Raise --max-cycles to let it go on.");
       stride = performance.now() - start < BREATH_MILLISECONDS ? 2 * stride : Math.ceil(stride / 2);
       onProgress?.(simulator.cycle);
       await setImmediate();
-      if (signal?.aborted) return stopped("interrupted", "the run was stopped by a signal.");
     }
+    return stopped("interrupted", "the run was stopped by a signal.");
   } catch (error) {
     if (error instanceof AssertionFailure) return stopped("trap", `${error.message}.`);
     if (error instanceof MemoryLimitError) return stopped("trap", `${error.message}. Look for a stray pointer.`);

@@ -1,75 +1,135 @@
-/** The output and exit calls of RISC-V semihosting, which takes its operations from Arm's. */
-import type { MainMemory } from "../../sim/kernel/main-memory.ts";
+/** RISC-V semihosting, which takes its operations from Arm's. */
 import { exited, stopped, type Ending } from "./ending.ts";
-
-export type Output = (stream: "stdout" | "stderr", bytes: Uint8Array) => void;
+import { ERRNO, FileError, type OpenMode } from "./files.ts";
+import { CYCLES_PER_SECOND, wordsOf, type World } from "./world.ts";
 
 /** The two instructions around an `ebreak` that mark it as a call. */
 const BEFORE = 0x01f01013;
 const AFTER = 0x40705013;
 
+// prettier-ignore
 const Operation = {
-  open: 0x01,
-  close: 0x02,
-  writeChar: 0x03,
-  writeString: 0x04,
-  write: 0x05,
-  exit: 0x18,
-  exitExtended: 0x20,
+  open: 0x01, close: 0x02, writeChar: 0x03, writeString: 0x04, write: 0x05, read: 0x06, readChar: 0x07, isError: 0x08,
+  isTerminal: 0x09, seek: 0x0a, length: 0x0c, temporaryName: 0x0d, remove: 0x0e, rename: 0x0f, clock: 0x10, time: 0x11,
+  system: 0x12, errno: 0x13, commandLine: 0x15, heapInfo: 0x16, exit: 0x18, exitExtended: 0x20, elapsed: 0x30,
+  tickRate: 0x31,
 };
 const APPLICATION_EXIT = 0x20026;
-const FAILURE = -1;
-const Handle = { stdin: 0, stdout: 1, stderr: 2 };
-const CHUNK_BYTES = 1 << 16;
+const [STDIN, STDOUT] = [0, 1];
+/** The magic number, then bits for the extended exit and for stderr. */
+const FEATURES = Buffer.from("SHFB\x03", "latin1");
 
-export function isSemihostingCall(memory: MainMemory, pc: number): boolean {
-  return memory.readWord(pc - 4) === BEFORE && memory.readWord(pc + 4) === AFTER;
+export function isSemihostingCall(world: World, pc: number): boolean {
+  return world.readWord(pc - 4) === BEFORE && world.readWord(pc + 4) === AFTER;
 }
 
-/** Makes one call. Returns the new value of a0, or how the run ends. */
-export function semihost(memory: MainMemory, output: Output, operation: number, argument: number): number | Ending {
-  const parameter = (index: number): number => memory.readWord(argument + 4 * index);
-  switch (operation) {
-    case Operation.open: {
-      // Only the console, `:tt`, can be opened. The mode picks the stream: read, write or append.
-      const isConsole = parameter(2) === 3 && Buffer.from(memory.read(parameter(0), 3)).toString() === ":tt";
-      return (isConsole ? [Handle.stdin, Handle.stdout, Handle.stderr].at(parameter(1) >>> 2) : undefined) ?? FAILURE;
+export class Semihosting {
+  private errno = 0;
+
+  constructor(private readonly world: World) {}
+
+  /** Returns the new value of a0, or how the run ends. */
+  call(operation: number, argument: number): number | Ending {
+    try {
+      return this.perform(operation, argument);
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      this.errno = error.errno;
+      // These two answer with the number of bytes that were not moved.
+      return operation === Operation.read || operation === Operation.write ? this.world.readWord(argument + 8) : -1;
     }
-    case Operation.close:
-      return parameter(0) <= Handle.stderr ? 0 : FAILURE;
-    case Operation.writeChar:
-      output("stdout", memory.read(argument, 1));
-      return 0;
-    case Operation.writeString:
-      output("stdout", readString(memory, argument));
-      return 0;
-    case Operation.write: {
-      const [handle, start, length] = [0, 1, 2].map(parameter);
-      if (handle !== Handle.stdout && handle !== Handle.stderr) return length;
-      for (let done = 0; done < length; done += CHUNK_BYTES) {
-        output(
-          handle === Handle.stdout ? "stdout" : "stderr",
-          memory.read(start + done, Math.min(CHUNK_BYTES, length - done)),
-        );
-      }
-      return 0;
-    }
-    case Operation.exit:
-      return exited(argument === APPLICATION_EXIT ? 0 : 1);
-    case Operation.exitExtended:
-      return exited(parameter(0) === APPLICATION_EXIT ? parameter(1) | 0 : 1);
-    default:
-      return stopped(
-        "trap",
-        `semihosting call 0x${operation.toString(16)} is not supported; only console output and exit are.`,
-      );
   }
-}
 
-function readString(memory: MainMemory, start: number): Uint8Array {
-  const STEP = 256;
-  for (let length = 0; ; length += STEP) {
-    const end = memory.read(start + length, STEP).indexOf(0);
-    if (end >= 0) return memory.read(start, length + end);
+  private perform(operation: number, argument: number): number | Ending {
+    const { world } = this;
+    const { files, layout } = world;
+    const [first, second, third] = [0, 4, 8].map((offset) => world.readWord(argument + offset));
+    const textAt = (address: number): string => world.readString(address).toString();
+    switch (operation) {
+      case Operation.open:
+        return this.open(textAt(first), second);
+      case Operation.close:
+        files.close(first);
+        return 0;
+      case Operation.writeChar:
+        world.writeFile(STDOUT, argument, 1);
+        return 0;
+      case Operation.writeString:
+        files.write(STDOUT, world.readString(argument));
+        return 0;
+      case Operation.write:
+        world.writeFile(first, second, third);
+        return 0;
+      case Operation.read:
+        return third - world.readFile(first, second, third);
+      case Operation.readChar:
+        return files.read(STDIN, 1).at(0) ?? -1;
+      case Operation.isError:
+        return first >>> 31;
+      case Operation.isTerminal:
+        return Number(files.sizeOf(first) === undefined);
+      case Operation.seek:
+        files.seek(first, second, "start");
+        return 0;
+      case Operation.length:
+        return files.sizeOf(first) ?? 0;
+      case Operation.temporaryName:
+        this.giveText(`tmp${second & 0xff}`, first, third);
+        return 0;
+      case Operation.remove:
+        files.remove(textAt(first));
+        return 0;
+      case Operation.rename:
+        files.rename(textAt(first), textAt(third));
+        return 0;
+      case Operation.clock:
+        return Math.floor((100 * world.cycle) / CYCLES_PER_SECOND);
+      case Operation.time:
+        return Math.floor(world.cycle / CYCLES_PER_SECOND);
+      case Operation.elapsed:
+        world.writeWords(argument, wordsOf(Math.floor((1e6 * world.cycle) / CYCLES_PER_SECOND)));
+        return 0;
+      case Operation.tickRate:
+        return 1e6;
+      case Operation.system:
+        throw new FileError(ERRNO.EPERM);
+      case Operation.errno:
+        return this.errno;
+      case Operation.commandLine:
+        world.writeWords(argument + 4, [this.giveText(layout.commandLine, first, second)]);
+        return 0;
+      case Operation.heapInfo:
+        world.writeWords(first, [layout.heap, layout.heapLimit, layout.stack, layout.stackLimit]);
+        return 0;
+      case Operation.exit:
+        return exited(argument === APPLICATION_EXIT ? 0 : 1);
+      case Operation.exitExtended:
+        return exited(first === APPLICATION_EXIT ? second | 0 : 1);
+      default:
+        return stopped("trap", `there is no semihosting call 0x${operation.toString(16)}. Check a0 before the ebreak.`);
+    }
+  }
+
+  /** The modes count through r, rb, r+, r+b, and then the same for w and a. */
+  private open(path: string, number: number): number {
+    const { files } = this.world;
+    const [letter, isUpdate] = [number >>> 2, (number & 2) !== 0];
+    if (letter > 2) throw new FileError(ERRNO.EINVAL);
+    if (path === ":tt") return files.openSpecial((["stdin", "stdout", "stderr"] as const)[letter]);
+    if (path === ":semihosting-features") return files.openSpecial(FEATURES);
+    const modes: OpenMode[] = [
+      { reads: true, writes: isUpdate },
+      { reads: isUpdate, writes: true, creates: true, truncates: true },
+      { reads: isUpdate, writes: true, creates: true, appends: true },
+    ];
+    return files.open(path, modes[letter]);
+  }
+
+  /** Returns the text's length. */
+  private giveText(text: string, address: number, room: number): number {
+    const bytes = Buffer.from(`${text}\0`);
+    if (bytes.length > room) throw new FileError(ERRNO.EINVAL);
+    this.world.write(address, bytes);
+    return bytes.length - 1;
   }
 }

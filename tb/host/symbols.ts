@@ -16,6 +16,12 @@ export class Symbols {
     return this.byAddress.find((symbol) => symbol.name === name)?.address;
   }
 
+  /** Such as `0x80000040 (main+0x1c)`. */
+  placeOf(address: number): string {
+    const symbol = this.describe(address);
+    return `${hexWord(address)}${symbol ? ` (${symbol})` : ""}`;
+  }
+
   /** Such as `main+0x1c`, by the nearest symbol below. Control characters are replaced, as this goes to terminals. */
   describe(address: number): string | undefined {
     let [low, high] = [0, this.byAddress.length];

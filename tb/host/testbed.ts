@@ -3,6 +3,7 @@ import { core, corePorts } from "../../hw/core.ts";
 import { Word } from "../../hw/types.ts";
 import { Bool, Valid, block, indexWidth, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";
+import type { ValueOf } from "../../sim/kernel/port-values.ts";
 import { Simulator, type EngineName, type Tracer } from "../../sim/kernel/simulator.ts";
 
 export const MEMORY_LIMIT = 1024 * 2 ** 20;
@@ -12,6 +13,7 @@ const testbedPorts = (config: Config) => ({
   outputs: { ...corePorts(config).outputs, needsHost: Bool },
 });
 export type TestbedPorts = ReturnType<typeof testbedPorts>;
+export type HostEvent = ValueOf<TestbedPorts["outputs"]>["hostEvent"];
 
 /** The core, and the test that tells when the host must look: at an event, or at a store near the watched word. */
 export const testbed = block("testbed", testbedPorts, (m, inputs, config) => {
@@ -19,9 +21,10 @@ export const testbed = block("testbed", testbedPorts, (m, inputs, config) => {
   processor.connect(inputs);
   const { hostEvent, store } = processor.out;
   const { watch } = inputs;
+  // The watched word has 64 bits, and so may be longer than a line.
   const isWatchedLine = store.address
     .xor(watch.address)
-    .shr(2 + indexWidth(config.lanes))
+    .shr(Math.max(3, 2 + indexWidth(config.lanes)))
     .none();
   return { ...processor.out, needsHost: hostEvent.valid.or(watch.valid.and(store.valid).and(isWatchedLine)) };
 });

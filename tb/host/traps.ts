@@ -1,42 +1,52 @@
 import type { Config } from "../../hw/config.ts";
-import { disassemble, identify } from "./disassemble.ts";
-import type { Program } from "./elf.ts";
-import type { HostEvent } from "./host.ts";
-import { hexWord } from "./symbols.ts";
+import { decode, lengthOf } from "../model/decode.ts";
+import { implementsExtension } from "../model/csrs.ts";
+import { disassemble } from "./disassemble.ts";
+import { hexWord, type Symbols } from "./symbols.ts";
 
-/** Names the cause of a trap, where it happened, and what to do about it. */
-export function describeTrap(event: HostEvent, { symbols }: Program, { lanes }: Config): string {
-  const [pc, word] = [Number(event.pc), Number(event.word)];
-  const hart = Number(event.warp) * lanes + (event.mask & -event.mask).toString(2).length - 1;
-  const symbol = symbols.describe(pc);
-  const place = `on hart ${hart} at ${hexWord(pc)}${symbol ? ` (${symbol})` : ""}: ${disassemble(word, pc)}.`;
-  const address = hexWord(Number(event.first));
-  switch (event.cause) {
+export interface Trap {
+  readonly cause: "misalignedLoad" | "misalignedStore" | "misalignedJump" | "illegalInstruction" | "ebreak" | "ecall";
+  readonly hart: number;
+  readonly pc: number;
+  /** As it stands in memory. */
+  readonly word: number;
+  /** The address of an access, or the number of a service. */
+  readonly value: number;
+}
+
+/** Names the cause of a trap that has no handler, where it happened, and what to do about it. */
+export function describeTrap({ cause, hart, pc, word, value }: Trap, symbols: Symbols, config: Config): string {
+  const place = `on hart ${hart} at ${symbols.placeOf(pc)}: ${disassemble(word, pc)}.`;
+  const alignment = `Align the data to its size${decode(word).extension === "a" ? "" : ", or use --misaligned split"}.`;
+  switch (cause) {
     case "misalignedLoad":
-      return `misaligned load from ${address} ${place} Align the data to its size.`;
+      return `misaligned load from ${hexWord(value)} ${place} ${alignment}`;
     case "misalignedStore":
-      return `misaligned store to ${address} ${place} Align the data to its size.`;
+      return `misaligned store to ${hexWord(value)} ${place} ${alignment}`;
     case "misalignedJump":
-      return `jump to an address that is not a multiple of 4 ${place} Build with -march=rv32i.`;
+      return `jump to an address that is not a multiple of 4 ${place} That needs the C extension: use --isa ${config.isa}c.`;
     case "illegalInstruction":
-      return `illegal instruction ${place} ${illegalInstructionHint(word)}`;
-    default:
-      return `${event.cause} ${place} Use semihosting or HTIF to reach the host.`;
+      return `illegal instruction ${place} ${illegalInstructionHint(word, config)}`;
+    case "ebreak":
+      return `ebreak ${place} It is no semihosting call, and the program has set no trap handler.`;
+    case "ecall":
+      return `ecall ${place} The host has no service ${value} (the number in a7), and the program has set no trap handler.`;
   }
 }
 
-function illegalInstructionHint(word: number): string {
-  if (word === 0) return "The program has probably run into memory that holds no code.";
-  if (identify(word)) return "The only CSRs are mhartid and the cycle and instret counters, all read-only.";
-  const extension = extensionOf(word);
-  return `${extension ? `It belongs to the ${extension} extension. ` : ""}The core runs RV32I: build with -march=rv32i -mabi=ilp32.`;
-}
-
-function extensionOf(word: number): string | undefined {
-  const opcode = word & 0x7f;
-  if ((word & 3) !== 3) return "C";
-  if (opcode === 0b0110011 && word >>> 25 === 1) return "M";
-  if (opcode === 0b0101111) return "A";
-  if ((word & 0x707f) === 0x100f) return "Zifencei";
-  return [0x07, 0x27, 0x43, 0x47, 0x4b, 0x4f, 0x53].includes(opcode) ? "F or D" : undefined;
+function illegalInstructionHint(word: number, config: Config): string {
+  if ((word & 0xffff) === 0) return "The program has probably run into memory that holds no code.";
+  const { kind, extension } = decode(word);
+  const rebuild = `build with -march=${config.isa} -mabi=ilp32`;
+  const named = extension.charAt(0).toUpperCase() + extension.slice(1);
+  if (kind === "illegal") {
+    const isArithmetic = lengthOf(word) === 4 && [0x13, 0x33].includes(word & 0x7f);
+    if (extension) return `It belongs to the ${named} extension, which the core lacks: ${rebuild}.`;
+    return `The core does not have it${isArithmetic ? "; it may be of the B extension" : ""}: ${rebuild}.`;
+  }
+  if (!implementsExtension(config, extension))
+    return `It belongs to the ${named} extension: use --isa rv32imac, or ${rebuild}.`;
+  if (config.traps === "none")
+    return "Only mhartid and the counters can be read with --traps none: use --traps machine.";
+  return "The core has no such CSR, or it is read-only.";
 }

@@ -21,7 +21,7 @@ const MAX_LANES_SHOWN = 8;
 export function coreView(program: Program, { warps, lanes }: Config): View {
   const words = [...instructionWords(program)];
   const assembly: Translation = new Map([
-    [(program.entry - 4) >>> 0, "(launch)"],
+    ...[4, 8].map((before) => [(program.entry - before) >>> 0, "(launch)"] as const),
     ...words.map(({ pc, word }) => [pc, disassemble(word, pc)] as const),
   ]);
   const places: Translation = new Map(

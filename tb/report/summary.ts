@@ -1,7 +1,7 @@
 /** The words in which a run is reported. */
 import { quote } from "shell-quote";
 import type { WaveFiles } from "../../sim/vcd/waves.ts";
-import type { PathReport } from "../host/host.ts";
+import type { PathReport } from "../host/path-census.ts";
 import type { RunResult } from "../host/run.ts";
 import { hexWord } from "../host/symbols.ts";
 import { grouped, paragraphs, table } from "./table.ts";
@@ -16,24 +16,57 @@ export function summarise(result: RunResult): string {
   const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves } = result;
   const perCycle = (count: number): string => (cycles === 0 ? 0 : count / cycles).toFixed(2);
   const rows = [
-    ["core", `${config.warps} warps x ${config.lanes} lanes, ${config.tracker} by ${config.priority}`],
+    ["core", `${config.warps} warps x ${config.lanes} lanes, ${config.isa}, ${config.tracker} by ${config.priority}`],
     ["harts", `${result.harts} (${HART_REASONS[result.hartsChosenBy]})`],
     ["cycles", grouped(cycles)],
     ["instructions", `${grouped(warpInstructions)} by warps, ${grouped(threadInstructions)} by threads`],
     ["IPC", `${perCycle(warpInstructions)} by warps, ${perCycle(threadInstructions)} by threads`],
     ["SIMD efficiency", `${(100 * result.simdEfficiency).toFixed(1)}%`],
+    ...(result.checked && result.status !== "mismatch"
+      ? [["check", "every instruction agrees with the ISA model"]]
+      : []),
     [
       "time",
       `${result.buildSeconds.toFixed(2)} s to build, ${simSeconds.toFixed(2)} s to run (${grouped(cycles / simSeconds)} cycles/s)`,
     ],
   ];
-  const headline = result.reason ? `${result.status}: ${result.reason}` : `exited with code ${result.exitCode}`;
   return paragraphs([
-    [headline],
+    [headlineOf(result)],
     table(rows),
     result.paths ? pathTable(result.paths) : [],
+    adviceOn(result),
     waves ? wavesAdvice(waves) : [],
   ]);
+}
+
+export function summariseMany(results: readonly RunResult[]): string {
+  const rows = results.map(({ program, status, exitCode, harts, cycles, simdEfficiency }) => [
+    program,
+    status === "exited" ? (exitCode === 0 ? "ok" : `exit ${exitCode}`) : status,
+    ...[harts, cycles].map(grouped),
+    `${(100 * simdEfficiency).toFixed(1)}%`,
+  ]);
+  const failures = results.filter(({ exitCode }) => exitCode !== 0);
+  const checked = results[0].checked ? ", held against the ISA model" : "";
+  return paragraphs([
+    table([["program", "result", "harts", "cycles", "SIMD efficiency"], ...rows], 2),
+    failures.map((result) => `${result.program}: ${headlineOf(result)}`),
+    [`${results.length - failures.length} of ${results.length} programs exited with code 0${checked}.`],
+  ]);
+}
+
+function headlineOf({ status, reason, exitCode }: RunResult): string {
+  return reason ? `${status}: ${reason}` : `exited with code ${exitCode}`;
+}
+
+function adviceOn({ paths, refusedPath }: RunResult): string[] {
+  const isStarved = paths?.some(({ state }) => state === "starved");
+  return [
+    ...(isStarved ? ["The starved paths never get a turn. --progress yield gives them one."] : []),
+    ...(refusedPath === undefined
+      ? []
+      : [`The program was refused the file ${JSON.stringify(refusedPath)}. It may use only files beneath --dir.`]),
+  ];
 }
 
 export function wavesAdvice({ vcd, gtkw, cycles }: WaveFiles): string[] {

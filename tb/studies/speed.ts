@@ -5,7 +5,10 @@ import { DEFAULT_CONFIG, type Config } from "../../hw/config.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
 import { ENGINE_NAMES, type EngineName } from "../../sim/kernel/simulator.ts";
 import { readProgram } from "../host/elf.ts";
+import { Files } from "../host/files.ts";
 import { Host } from "../host/host.ts";
+import { Input } from "../host/input.ts";
+import { layoutOf } from "../host/loader.ts";
 import { simulateTestbed, testbed } from "../host/testbed.ts";
 import { bundledProgram } from "../programs/bundled.ts";
 import { grouped, table } from "../report/table.ts";
@@ -16,13 +19,9 @@ const SAMPLE_CYCLES: Record<EngineName, number> = { wasm: 100_000, verilator: 50
 function cyclesPerSecond(config: Config, engine: EngineName): number {
   const harts = config.warps * config.lanes;
   const simulator = simulateTestbed(elaborate(testbed(config)), engine);
-  const host = new Host(
-    simulator,
-    readProgram(bundledProgram(`acceptance/dense-${harts}`)),
-    config,
-    harts,
-    () => undefined,
-  );
+  const program = readProgram(bundledProgram(`acceptance/dense-${harts}`));
+  const files = new Files(undefined, new Input(), () => undefined);
+  const host = new Host(simulator, { program, config, harts, layout: layoutOf(program, harts, []), files });
   const sample = (): void => {
     if (host.runTo(simulator.cycle + SAMPLE_CYCLES[engine]))
       throw new Error("the program ended before the last sample");

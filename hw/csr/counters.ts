@@ -28,19 +28,22 @@ export const counters = block(
   (shape: Shape) => ({
     inputs: {
       upcoming: Valid({ warp: Warp(shape), asked: Valid({ lane: Index(shape.lanes) }) }),
-      /** These two come a cycle later, as does `instret`. If a lane is asked for, only it may retire. */
+      /** These come a cycle later, as does `instret`. If a lane is asked for, only it may retire. */
       launch: Bool,
       retiring: Mask(shape),
+      /** New values. That of `instret` is for the lane that was asked for. */
+      setCycle: Valid({ value: Counter }),
+      setInstret: Valid({ value: Counter }),
     },
     outputs: { cycle: Counter, instret: Counter },
   }),
-  (m, { upcoming, launch, retiring }, { warps, lanes }) => {
+  (m, { upcoming, launch, retiring, setCycle, setInstret }, { warps, lanes }) => {
     const cycle = m.reg("cycles", Counter, { reset: 0 });
-    m.next(cycle, cycle.add(1));
+    m.next(cycle, mux(setCycle.valid, setCycle.value, cycle.add(1)));
 
     const lowBits = indexWidth(lanes) + 1;
     const recent = m.ram("recent", { counts: Lanes(lanes, UInt(lowBits)), unvisited: Mask({ warps, lanes }) }, warps);
-    const totals = m.ram("totals", Counter, warps * lanes);
+    const totals = m.ram("totals", { total: Counter, countSeen: UInt(lowBits) }, warps * lanes);
     const turns = m.reg("turns", Lanes(warps, Index(lanes)));
 
     const turn = turns.at(upcoming.warp);
@@ -51,15 +54,18 @@ export const counters = block(
     const stored = totals.read(concat(next.warp, next.lane), upcoming.valid);
 
     const visit = stage(m, "visit", { valid: upcoming.valid, ...next });
-    const total = mux(unvisited.bit(visit.lane), 0, stored);
-    const instret = total.add(counts.at(visit.lane).sub(total.truncate(lowBits)).extend(64));
+    const { total, countSeen } = mux(unvisited.bit(visit.lane), { total: 0, countSeen: 0 }, stored);
+    const count = counts.at(visit.lane);
+    const instret = total.add(count.sub(countSeen).extend(64));
     m.when(visit.valid, () => {
-      const counted = zip({ count: counts, retires: maskLanes(retiring) }).map(({ count, retires }) =>
-        mux(launch, 0, count.add(retires.extend(lowBits))),
+      const counted = zip({ before: counts, retires: maskLanes(retiring) }).map(({ before, retires }) =>
+        mux(launch, 0, before.add(retires.extend(lowBits))),
       );
       const left = mux(launch, -1, unvisited.andNot(constant(1, lanes).shl(visit.lane)));
       recent.write(visit.warp, { counts: counted, unvisited: left });
-      totals.write(concat(visit.warp, visit.lane), instret);
+      // The instruction that sets the counter does not count.
+      const set = { total: setInstret.value, countSeen: count.add(1) };
+      totals.write(concat(visit.warp, visit.lane), mux(setInstret.valid, set, { total: instret, countSeen: count }));
     });
     return { cycle, instret };
   },

@@ -1,0 +1,31 @@
+import { Bool, UInt, block, concat, mux } from "../../sim/hdl/index.ts";
+import { expander } from "../isa/expander.ts";
+import { FetchRequest, SomeWarp, Word, type Shape } from "../types.ts";
+
+/**
+ * For the C extension: cuts instructions out of aligned words. Each warp keeps the upper half of its last word. After a
+ * jump into the middle of a word, a 32-bit instruction thus takes two fetches; all others take one.
+ */
+export const aligner = block(
+  "aligner",
+  (shape: Shape) => ({
+    inputs: { reading: SomeWarp(shape), arriving: FetchRequest(shape), memoryWord: Word, isKept: Bool },
+    outputs: { word: Word, isCompressed: Bool, isWhole: Bool },
+  }),
+  (m, { reading, arriving, memoryWord, isKept }, { warps }) => {
+    const halves = m.ram("halves", UInt(16), warps);
+    const [lower, upper] = [memoryWord.slice(15, 0), memoryWord.slice(31, 16)];
+    m.when(isKept, () => halves.write(arriving.warp, upper));
+
+    const isMidWord = arriving.pc.bit(1);
+    const first = mux(isMidWord, mux(arriving.hasHalf, halves.read(reading.warp, reading.valid), upper), lower);
+    const isCompressed = first.truncate(2).ne(0b11).andNot(arriving.launch);
+    const expanded = m.instance("expander", expander());
+    expanded.connect({ half: first });
+    return {
+      word: mux(isCompressed, expanded.out.word, concat(mux(isMidWord, lower, upper), first)),
+      isCompressed,
+      isWhole: isCompressed.or(isMidWord.not()).or(arriving.hasHalf).or(arriving.launch),
+    };
+  },
+);

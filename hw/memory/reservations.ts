@@ -1,0 +1,59 @@
+import { Bool, Index, Lanes, UInt, Valid, blend, block, lanesOf, mux, type Bits } from "../../sim/hdl/index.ts";
+import { Mask, Warp, Word, Words, type Shape } from "../types.ts";
+import { wordInLine } from "./access.ts";
+
+const LINE_TAG_BITS = 10;
+
+/**
+ * A reservation for each thread. All of them watch every write, so each keeps only a hash of its line beside its word:
+ * the reservation set is that word of all lines that hash alike.
+ */
+export const reservations = block(
+  "reservations",
+  (shape: Shape) => ({
+    inputs: {
+      /** The LR or SC in stage 8. Its lanes are all in the leader's line. */
+      access: { warp: Warp(shape), leader: Index(shape.lanes), address: Word, addresses: Words(shape) },
+      reserving: Mask(shape),
+      dropping: Mask(shape),
+      write: Valid({ address: Word, isWholeLine: Bool }),
+    },
+    outputs: { holders: Mask(shape), leaderHoldsAddress: Bool },
+  }),
+  (m, { access, reserving, dropping, write }, shape) => {
+    const Tag = { line: UInt(LINE_TAG_BITS), word: Index(shape.lanes) };
+    const lineTagOf = (address: Bits): Bits => {
+      const line = address.shr(2 + Tag.word.width);
+      return line
+        .xor(line.shr(LINE_TAG_BITS))
+        .xor(line.shr(2 * LINE_TAG_BITS))
+        .truncate(LINE_TAG_BITS);
+    };
+    const asked = { line: lineTagOf(access.address), word: wordInLine(access.address, shape) };
+    const hit = { line: lineTagOf(write.address), word: wordInLine(write.address, shape) };
+
+    const warps = Array.from({ length: shape.warps }, (_, warp) => {
+      const held = m.reg(`held${warp}`, Mask(shape), { reset: 0 });
+      const tags = m.reg(`tags${warp}`, Lanes(shape.lanes, Tag));
+      const isOwn = access.warp.eq(warp).and(reserving.or(dropping).any());
+      m.when(write.valid.and(held.any()).or(isOwn), () => {
+        const lost = tags
+          .map(({ line, word }) => line.eq(hit.line).and(word.eq(hit.word).or(write.isWholeLine)))
+          .toMask();
+        const kept = held.andNot(mux(write.valid, lost, 0));
+        m.next(held, mux(isOwn, kept.andNot(dropping).or(reserving), kept));
+      });
+      m.when(isOwn, () => {
+        const fresh = access.addresses.map((address) => ({ line: asked.line, word: wordInLine(address, shape) }));
+        m.next(tags, blend(reserving, fresh, tags));
+      });
+      return { held, tag: tags.at(access.leader) };
+    });
+
+    const { held, tag } = lanesOf(warps).at(access.warp);
+    return {
+      holders: held,
+      leaderHoldsAddress: held.bit(access.leader).and(tag.line.eq(asked.line)).and(tag.word.eq(asked.word)),
+    };
+  },
+);

@@ -1,0 +1,13 @@
+import { Operation, Upcoming } from "../execute/unit.ts";
+import type { PathShape } from "../paths/path.ts";
+import { PathUpdate } from "../paths/ports.ts";
+import { Mask } from "../types.ts";
+
+/**
+ * A guard stands around stage 8. Ahead of the units it may hold an operation back, by allowing none of its lanes. Behind
+ * them it completes the tracker's update: a held path stays where it is, and some lanes may be deferred.
+ */
+export const guardPorts = (shape: PathShape) => ({
+  inputs: { upcoming: Upcoming(shape), operation: Operation(shape), done: Mask(shape), proposed: PathUpdate(shape) },
+  outputs: { allowed: Mask(shape), update: PathUpdate(shape) },
+});

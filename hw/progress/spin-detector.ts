@@ -1,0 +1,111 @@
+import { Bool, UInt, block, mux, zero, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { Digest, Operation, Upcoming } from "../execute/unit.ts";
+import { Action } from "../isa/control.ts";
+import { REGISTERS } from "../isa/instructions.ts";
+import { type PathShape } from "../paths/path.ts";
+import { PathUpdate } from "../paths/ports.ts";
+import { Mask } from "../types.ts";
+
+/** A digest of all that decided a stretch of execution, that of the stretch before, and whether that one repeated. */
+const Trips = { current: Digest, last: Digest, repeated: Bool };
+type Trips = SignalOf<typeof Trips>;
+
+const Watch = {
+  /** From one backward jump to the next. */
+  loop: Trips,
+  /** From one visit of the anchor to the next. The anchor is a read of shared memory that may be a poll. */
+  poll: Trips,
+  anchor: Digest,
+  isVisited: Bool,
+  /** Reads since the last visit, and how many may pass. It doubles until the loop fits, as in Brent's cycle search. */
+  misses: UInt(10),
+  patience: UInt(10),
+  /** A lock was tried again and again, and nothing was stored since. */
+  retries: Bool,
+  /** The stretch between visits repeats. */
+  circles: Bool,
+  lastRead: Digest,
+};
+
+/** Ends a trip if `ends` is set. It is `stuck` when the third in a row comes out alike. */
+function following({ current, last, repeated }: Trips, sample: Bits, ends: Bits): { trips: Trips; stuck: Bits } {
+  const digest = current.rotateRight(1).add(sample);
+  const repeats = digest.eq(last);
+  return {
+    trips: mux(ends, { current: 0, last: digest, repeated: repeats }, { current: digest, last, repeated }),
+    stuck: ends.and(repeats).and(repeated),
+  };
+}
+
+/**
+ * Guesses whether the path that a diverged warp follows is waiting. It `spins` if its comparisons and addresses repeat
+ * from trip to trip, or if it keeps trying one lock. It is `suspect` if it merely reads the same word again. A wrong
+ * guess either way costs only time.
+ */
+export const spinDetector = block(
+  "spin_detector",
+  (shape: PathShape) => ({
+    inputs: {
+      upcoming: Upcoming(shape),
+      operation: Operation(shape),
+      done: Mask(shape),
+      update: PathUpdate(shape),
+      isDiverged: Bool,
+    },
+    outputs: {
+      /** It concerns path b of the update. */
+      spins: Bool,
+      isSuspect: Bool,
+      lastRead: Digest,
+      /** What the operation does to shared memory: an atomic that looks at the old value, or a plain write. */
+      acquires: Bool,
+      writes: Bool,
+      word: Digest,
+    },
+  }),
+  (m, { upcoming, operation, done, update, isDiverged }, shape) => {
+    const watches = m.ram("watches", Watch, shape.warps);
+    const now = watches.read(upcoming.warp, upcoming.valid);
+
+    const { action, rs1, rd, mask, leader } = operation;
+    const isLocal = rs1
+      .eq(REGISTERS.sp)
+      .or(rs1.eq(REGISTERS.s0).and(operation.word.bit(31)).and(action.is(Action.load, Action.store)));
+    const acquires = action.is(Action.atomic).and(rd.any()).or(action.is(Action.loadReserved));
+    const writes = action.is(Action.store).or(action.is(Action.atomic).and(rd.none())).andNot(isLocal);
+    // Of an instruction that replays, the last issue counts.
+    const reads = acquires.or(action.is(Action.load).andNot(isLocal)).and(done.eq(mask));
+    const adds = action.is(Action.atomic).and(operation.word.slice(31, 27).none());
+    const word = operation.leaderResult.shr(2).truncate(Digest.width);
+    const signature = word.xor(operation.pc.truncate(Digest.width).rotateRight(8)).xor(leader.extend(Digest.width));
+
+    const loopsBack = update.b.mask
+      .any()
+      .and(update.b.pc.lt(operation.pc))
+      .and(rd.none())
+      .and(action.is(Action.jump).not().or(rs1.none()));
+    const isVisit = reads.and(signature.eq(now.anchor));
+    const sample = mux(reads, signature, operation.comparison);
+    const loop = following(now.loop, sample, loopsBack);
+    const poll = following(now.poll, sample, isVisit);
+
+    const isMiss = reads.andNot(isVisit);
+    const movesAnchor = isMiss.and(now.misses.ge(now.patience).or(acquires));
+    const next = {
+      loop: loop.trips,
+      poll: poll.trips,
+      anchor: mux(movesAnchor, signature, now.anchor),
+      isVisited: mux(movesAnchor, 0, now.isVisited.or(isVisit)),
+      misses: mux(movesAnchor.or(isVisit), 0, now.misses.add(isMiss.extend(now.misses.width))),
+      patience: mux(movesAnchor, mux(acquires.or(now.patience.all()), 1, now.patience.shl(1).or(1)), now.patience),
+      retries: now.retries.or(isVisit.and(now.isVisited).and(acquires).andNot(adds)).andNot(writes.or(movesAnchor)),
+      circles: now.circles.or(poll.stuck),
+      lastRead: mux(reads, word, now.lastRead),
+    };
+    const spins = loopsBack.and(loop.stuck.or(now.retries).or(now.circles));
+    m.when(operation.valid.and(mask.any()), () =>
+      watches.write(operation.warp, mux(isDiverged.andNot(spins), next, zero(Watch))),
+    );
+    return { spins, isSuspect: now.isVisited, lastRead: now.lastRead, acquires, writes, word };
+  },
+);

@@ -1,0 +1,20 @@
+import assert from "node:assert/strict";
+import { expander } from "../../hw/isa/expander.ts";
+import { decode, lengthOf } from "../model/decode.ts";
+import { range, type BlockBench } from "./bench.ts";
+
+export const expanderBench: BlockBench = {
+  summary: "Every compressed instruction, against the ISA model's decoder",
+  run(run) {
+    const unit = run.simulate(expander());
+    const halves = range(2 ** 16).filter((half) => lengthOf(half) === 2);
+    for (const half of halves) {
+      unit.set({ half });
+      const [word, expected] = [Number(unit.out.word), decode(half)];
+      if (expected.kind === "illegal") assert.equal(word, half, "an illegal encoding comes out as it is");
+      else assert.deepEqual({ ...decode(word), length: lengthOf(word) }, { ...expected, extension: "i", length: 4 });
+      unit.step();
+    }
+    return `Expanded all ${halves.length} encodings`;
+  },
+};

@@ -1,0 +1,32 @@
+import type { Readable } from "node:stream";
+
+/** A call needs input that has not come yet. It has had no effect, and is made again once `Input.arrival` is through. */
+export class AwaitingInput extends Error {}
+
+/** A program's standard input. Simulated time stands still while it is awaited, so that runs are repeatable. */
+export class Input {
+  private pending: Uint8Array = new Uint8Array();
+  private chunks: AsyncIterator<Uint8Array> | undefined;
+  private hasEnded: boolean;
+
+  /** `open` is called only if the program reads. */
+  constructor(private readonly open?: () => Readable) {
+    this.hasEnded = open === undefined;
+  }
+
+  /** Up to `most` bytes, and no more than a line, as from a terminal. None at the end. */
+  take(most: number): Uint8Array {
+    const lineEnd = this.pending.indexOf("\n".charCodeAt(0)) + 1;
+    if (lineEnd === 0 && this.pending.length < most && !this.hasEnded) throw new AwaitingInput();
+    const taken = this.pending.subarray(0, Math.min(most, lineEnd || most));
+    this.pending = this.pending.subarray(taken.length);
+    return taken;
+  }
+
+  async arrival(): Promise<void> {
+    this.chunks ??= this.open?.()[Symbol.asyncIterator]() as AsyncIterator<Uint8Array>;
+    const chunk = await this.chunks.next().catch(() => undefined);
+    if (chunk?.done === false) this.pending = Buffer.concat([this.pending, chunk.value]);
+    else this.hasEnded = true;
+  }
+}

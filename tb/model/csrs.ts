@@ -1,0 +1,87 @@
+// prettier-ignore
+export const CSR_NAMES: Partial<Record<number, string>> = {
+  0x300: "mstatus", 0x301: "misa", 0x304: "mie", 0x305: "mtvec", 0x310: "mstatush", 0x320: "mcountinhibit",
+  0x340: "mscratch", 0x341: "mepc", 0x342: "mcause", 0x343: "mtval", 0x344: "mip",
+  0xb00: "mcycle", 0xb02: "minstret", 0xb80: "mcycleh", 0xb82: "minstreth",
+  0xc00: "cycle", 0xc01: "time", 0xc02: "instret", 0xc80: "cycleh", 0xc81: "timeh", 0xc82: "instreth",
+  0xf11: "mvendorid", 0xf12: "marchid", 0xf13: "mimpid", 0xf14: "mhartid", 0xf15: "mconfigptr",
+};
+
+export interface Features {
+  readonly isa: string;
+  readonly traps: "machine" | "none";
+  readonly misaligned: "split" | "trap";
+}
+
+export function implementsExtension({ isa }: Features, letter: string): boolean {
+  return isa.includes(letter, "rv32".length);
+}
+
+const [MIE, MPIE, MPP] = [1 << 3, 1 << 7, 3 << 11];
+
+/** One hart's CSRs. A value that the specification leaves open is the one that the manual gives for the core. */
+export class Csrs {
+  /** The count of retired instructions is the machine's own count plus this. */
+  private instretOffset = 0n;
+  private readonly values: Record<string, number> = {
+    mstatus: MPP,
+    mtvec: 0,
+    mscratch: 0,
+    mepc: 0,
+    mcause: 0,
+    mtval: 0,
+  };
+
+  constructor(
+    private readonly features: Features,
+    private readonly hart: number,
+  ) {}
+
+  get hasHandler(): boolean {
+    return this.values.mtvec !== 0;
+  }
+
+  allows(number: number, writes: boolean): boolean {
+    const name = CSR_NAMES[number];
+    if (name === undefined || (writes && number >= 0xc00)) return false;
+    return this.features.traps !== "none" || (!writes && /hartid|cycle|time|instret/.test(name));
+  }
+
+  /** Only the hardware knows the time, so its answer, `observed`, is taken for that. */
+  read(number: number, retired: number, observed: number): number {
+    const name = CSR_NAMES[number] ?? "";
+    if (/cycle|time/.test(name)) return observed;
+    if (name.includes("instret")) {
+      return Number(BigInt.asIntN(32, (BigInt(retired) + this.instretOffset) >> (name.endsWith("h") ? 32n : 0n)));
+    }
+    if (name === "mhartid") return this.hart;
+    if (name !== "misa") return this.values[name] ?? 0;
+    return Array.from(this.features.isa.slice(4)).reduce(
+      (bits, letter) => bits | (1 << (parseInt(letter, 36) - 10)),
+      1 << 30,
+    );
+  }
+
+  write(number: number, retired: number, value: number): void {
+    const name = CSR_NAMES[number] ?? "";
+    const pcBits = implementsExtension(this.features, "c") ? ~1 : ~3;
+    const writable = { mstatus: MIE | MPIE, mtvec: ~3, mscratch: -1, mepc: pcBits, mcause: 31, mtval: -1 }[name];
+    if (writable !== undefined) this.values[name] = (this.values[name] & ~writable) | (value & writable);
+    if (!name.includes("instret")) return;
+    const shift = name.endsWith("h") ? 32n : 0n;
+    const otherHalf = (BigInt(retired) + this.instretOffset) & ~(0xffffffffn << shift);
+    this.instretOffset = (otherHalf | (BigInt(value >>> 0) << shift)) - BigInt(retired + 1);
+  }
+
+  /** Returns the handler's address. */
+  enterTrap(pc: number, cause: number, value: number): number {
+    const mstatus = MPP | (this.values.mstatus & MIE ? MPIE : 0);
+    Object.assign(this.values, { mepc: pc, mcause: cause, mtval: value, mstatus });
+    return this.values.mtvec;
+  }
+
+  leaveTrap(): number {
+    this.values.mstatus = MPP | MPIE | (this.values.mstatus & MPIE ? MIE : 0);
+    return this.values.mepc;
+  }
+}
