@@ -12,6 +12,7 @@ import {
   mux,
   zip,
 } from "../../sim/hdl/index.ts";
+import { selectLane } from "../lib/select-lane.ts";
 import { stage } from "../lib/stage.ts";
 import { Mask, Warp, type Shape } from "../types.ts";
 
@@ -55,7 +56,7 @@ export const counters = block(
 
     const visit = stage(m, "visit", { valid: upcoming.valid, ...next });
     const { total, countSeen } = mux(unvisited.bit(visit.lane), { total: 0, countSeen: 0 }, stored);
-    const count = counts.at(visit.lane);
+    const count = selectLane(counts, visit.lane);
     const instret = total.add(count.sub(countSeen).extend(64));
     m.when(visit.valid, () => {
       const counted = zip({ before: counts, retires: maskLanes(retiring) }).map(({ before, retires }) =>

@@ -4,7 +4,7 @@ import { Words, type Shape } from "../types.ts";
 
 /**
  * One combinational ALU per lane, all doing the same operation. They are the largest part of a wide core, so each has
- * one adder, which also subtracts and compares, and one rotator for all three shifts.
+ * one adder, which also subtracts and compares, and one funnel shifter for all three shifts.
  */
 export const laneAlus = block(
   "lane_alus",
@@ -16,8 +16,22 @@ export const laneAlus = block(
     const subtracts = op.is(AluOp.sub, AluOp.slt, AluOp.sltu);
     const ones = constant(-1, 32);
 
-    const shifts = op.is(AluOp.sll, AluOp.srl, AluOp.sra);
     const isLeft = op.is(AluOp.sll);
+
+    /** A window slides to the right over two words, the longest step first. Left by n is right by 31 - n, from further up. */
+    const shift = (a: Bits, amount: Bits): Bits => {
+      const steps = mux(isLeft, amount.not(), amount);
+      const fill = mux(op.is(AluOp.sra).and(a.bit(31)), ones, 0);
+      const start = mux(isLeft, { upper: a.shr(1), lower: a.shl(31) }, { upper: fill, lower: a });
+      return [4, 3, 2, 1, 0].reduce(({ upper, lower }, rank) => {
+        const step = 2 ** rank;
+        return mux(
+          steps.bit(rank),
+          { upper: upper.shr(step), lower: lower.shr(step).or(upper.shl(32 - step)) },
+          { upper, lower },
+        );
+      }, start).lower;
+    };
 
     const result = zip({ a: left, operand: right }).map(({ a, operand }) => {
       const b = operand.xor(mux(subtracts, ones, 0));
@@ -25,16 +39,10 @@ export const laneAlus = block(
       const signsDiffer = a.bit(31).eq(b.bit(31));
       const isLess = mux(signsDiffer, a.bit(31).xor(op.is(AluOp.sltu)), sum.bit(31));
       const logic = mux(op.is(AluOp.and, AluOp.or), a.and(b), 0).or(mux(op.is(AluOp.xor, AluOp.or), a.xor(b), 0));
-      const unshifted = logic
+      return logic
         .or(mux(op.is(AluOp.add, AluOp.sub), sum, 0))
         .or(mux(op.is(AluOp.slt, AluOp.sltu), isLess.extend(32), 0))
-        .or(mux(op.is(AluOp.sra).and(a.bit(31)), ones, 0));
-
-      // A shift is a rotation without the bits that wrap round. To the left, those are the ones to keep.
-      const amount = b.truncate(5);
-      const steps = mux(isLeft, constant(0, 5).sub(amount), amount);
-      const kept = mux(shifts, ones.shr(steps).xor(mux(isLeft.and(amount.any()), ones, 0)), 0);
-      return a.rotateRight(steps).and(kept).or(unshifted.andNot(kept));
+        .or(mux(op.is(AluOp.sll, AluOp.srl, AluOp.sra), shift(a, b.truncate(5)), 0));
     });
     return { result };
   },

@@ -1,7 +1,8 @@
 import { Bool, Enum, Index, Valid, block, concat, firstOf, mux } from "../../sim/hdl/index.ts";
 import { stage } from "../lib/stage.ts";
+import { concerns } from "../lib/warp-set.ts";
 import { Mask, SomeWarp, Warp } from "../types.ts";
-import { Path, aligned, outranks, type PathShape } from "./path.ts";
+import { Path, aligned, coincides, outranks, type PathShape } from "./path.ts";
 
 const Access = Enum("none", "push", "pop", "sort");
 
@@ -12,6 +13,8 @@ const Access = Enum("none", "push", "pop", "sort");
  * to the background sorter, which walks the stack, one entry per update: it reads the entry, compares it with y, and
  * swaps the two if they are out of order. The read and the swap travel down the pipeline with that update, so no push
  * or pop of the same warp can come between them.
+ *
+ * A path that meets the top of the stack, pushed or sorted, merges with it.
  */
 export const coldPaths = block(
   "cold_paths",
@@ -28,9 +31,15 @@ export const coldPaths = block(
   }),
   (m, { upcoming, sorted }, shape) => {
     const stacks = m.ram("stacks", Path(shape), shape.warps * shape.lanes);
-    const pointers = m.ram("pointers", { size: Index(shape.lanes), cursor: Index(shape.lanes) }, shape.warps);
+    const Pointers = { size: Index(shape.lanes), cursor: Index(shape.lanes) };
+    const pointers = m.ram("pointers", Pointers, shape.warps);
+    const forwarded = m.reg("forwarded", Valid(Pointers), { reset: { valid: false } });
 
-    const stored = pointers.read(upcoming.warp, upcoming.valid);
+    const stored = mux(
+      forwarded.valid,
+      { size: forwarded.size, cursor: forwarded.cursor },
+      pointers.read(upcoming.warp, upcoming.valid),
+    );
     const size = mux(sorted.launch, 0, stored.size);
     const cursor = mux(stored.cursor.lt(size), stored.cursor, 0);
     const access = firstOf(
@@ -41,32 +50,38 @@ export const coldPaths = block(
       ],
       Access.sort,
     );
-    const top = size.sub(1);
-    const slot = access.match({ push: size, pop: top, sort: cursor, none: cursor });
-    const next = access.match({
-      push: { size: size.add(1), cursor },
-      pop: { size: top, cursor },
-      sort: { size, cursor: cursor.add(1) },
-      none: { size, cursor },
-    });
-    m.when(sorted.valid, () => {
-      pointers.write(sorted.warp, next);
-      stacks.read(concat(sorted.warp, slot), access.is(Access.pop, Access.sort));
-      m.when(access.is(Access.push), () => m.assert(size.lt(shape.lanes - 2), "a warp has no more paths than lanes"));
-    });
+    const slot = mux(access.is(Access.sort), cursor, size.sub(1));
+    stacks.read(concat(sorted.warp, slot), sorted.valid.and(size.any()));
 
-    const { valid, warp, y, z, deferred } = sorted;
-    const step = stage(m, "step", { valid, warp, access, slot, y, z, deferred });
+    const step = stage(m, "step", { ...sorted, access, slot, size, cursor });
+    const { y } = step;
     const entry = aligned(shape, stacks.data);
-    const isPush = step.access.is(Access.push);
-    const swap = m.wire(
-      "swap",
-      step.valid.and(step.access.is(Access.sort)).and(outranks(entry, step.y, step.deferred)),
-    );
-    m.when(step.valid.and(isPush).or(swap), () =>
-      stacks.write(concat(step.warp, step.slot), mux(isPush, step.z, step.y)),
-    );
-    m.when(swap, () => m.count("swaps"));
-    return { second: { ...step, path: mux(step.access.is(Access.pop).or(swap), entry, step.y) } };
+    const [isPush, isPop, isSort] = [Access.push, Access.pop, Access.sort].map((kind) => step.access.is(kind));
+    const leaving = mux(isPush, step.z, y);
+    const isAtTop = step.size.any().and(step.slot.add(1).eq(step.size));
+    const merges = m.wire("merges", isPush.or(isSort).and(isAtTop).and(coincides(entry, leaving)));
+    const swaps = m.wire("swaps", isSort.andNot(merges).and(outranks(entry, y, step.deferred)));
+    const merged = { ...leaving, mask: leaving.mask.or(mux(merges, entry.mask, 0)) };
+
+    const [grows, shrinks] = [isPush.andNot(merges), isPop.or(isSort.and(merges))];
+    const next = {
+      size: firstOf(
+        [
+          [grows, step.size.add(1)],
+          [shrinks, step.slot],
+        ],
+        step.size,
+      ),
+      cursor: step.cursor.add(isSort.extend(cursor.width)),
+    };
+    m.when(step.valid, () => {
+      pointers.write(step.warp, next);
+      m.when(isPush.or(swaps), () => stacks.write(concat(step.warp, mux(grows, step.size, step.slot)), merged));
+      m.when(isPush, () => m.assert(step.size.lt(shape.lanes - 2), "a warp has no more paths than lanes"));
+      m.when(swaps, () => m.count("swapsMade"));
+    });
+    // The warp's next update may read the pointers in the very cycle in which they are written.
+    m.next(forwarded, { ...next, valid: concerns(step, upcoming.warp) });
+    return { second: { ...step, path: mux(isPop.or(swaps), entry, { ...y, mask: mux(isPush, y.mask, merged.mask) }) } };
   },
 );

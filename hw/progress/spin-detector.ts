@@ -1,4 +1,4 @@
-import { Bool, UInt, block, mux, zero, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { Bool, UInt, Valid, block, mux, zero, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
 import { Digest, Operation, Upcoming } from "../execute/unit.ts";
 import { Action } from "../isa/control.ts";
 import { REGISTERS } from "../isa/instructions.ts";
@@ -10,6 +10,8 @@ import { Mask } from "../types.ts";
 const Trips = { current: Digest, last: Digest, repeated: Bool };
 type Trips = SignalOf<typeof Trips>;
 
+export const Watched = Valid({ word: Digest });
+
 const Watch = {
   /** From one backward jump to the next. */
   loop: Trips,
@@ -20,7 +22,7 @@ const Watch = {
   /** Reads since the last visit, and how many may pass. It doubles until the loop fits, as in Brent's cycle search. */
   misses: UInt(10),
   patience: UInt(10),
-  /** A lock was tried again and again, and nothing was stored since. */
+  /** The last visit tried a lock again, or read again a word that is known to be waited for. */
   retries: Bool,
   /** The stretch between visits repeats. */
   circles: Bool,
@@ -39,7 +41,7 @@ function following({ current, last, repeated }: Trips, sample: Bits, ends: Bits)
 
 /**
  * Guesses whether the path that a diverged warp follows is waiting. It `spins` if its comparisons and addresses repeat
- * from trip to trip, or if it keeps trying one lock. It is `suspect` if it merely reads the same word again. A wrong
+ * from trip to trip, or if it keeps trying one lock or the `watched` word. It is `suspect` if it merely reads the same word again. A wrong
  * guess either way costs only time.
  */
 export const spinDetector = block(
@@ -51,19 +53,21 @@ export const spinDetector = block(
       done: Mask(shape),
       update: PathUpdate(shape),
       isDiverged: Bool,
+      watched: Watched,
     },
     outputs: {
       /** It concerns path b of the update. */
       spins: Bool,
       isSuspect: Bool,
       lastRead: Digest,
-      /** What the operation does to shared memory: an atomic that looks at the old value, or a plain write. */
+      /** What the operation does to shared memory: an atomic that looks at the old value, a plain write, a sum. */
       acquires: Bool,
       writes: Bool,
+      adds: Bool,
       word: Digest,
     },
   }),
-  (m, { upcoming, operation, done, update, isDiverged }, shape) => {
+  (m, { upcoming, operation, done, update, isDiverged, watched }, shape) => {
     const watches = m.ram("watches", Watch, shape.warps);
     const now = watches.read(upcoming.warp, upcoming.valid);
 
@@ -79,26 +83,26 @@ export const spinDetector = block(
     const word = operation.leaderResult.shr(2).truncate(Digest.width);
     const signature = word.xor(operation.pc.truncate(Digest.width).rotateRight(8)).xor(leader.extend(Digest.width));
 
-    const loopsBack = update.b.mask
-      .any()
-      .and(update.b.pc.lt(operation.pc))
-      .and(rd.none())
-      .and(action.is(Action.jump).not().or(rs1.none()));
+    const isLoopEnd = update.b.pc.lt(operation.pc).and(rd.none()).and(action.is(Action.jump).not().or(rs1.none()));
+    const loopsBack = isLoopEnd.and(update.b.mask.any());
     const isVisit = reads.and(signature.eq(now.anchor));
     const sample = mux(reads, signature, operation.comparison);
     const loop = following(now.loop, sample, loopsBack);
     const poll = following(now.poll, sample, isVisit);
 
     const isMiss = reads.andNot(isVisit);
-    const movesAnchor = isMiss.and(now.misses.ge(now.patience).or(acquires));
+    const isWaitedFor = watched.valid.and(word.eq(watched.word));
+    const isLikelyPoll = acquires.or(isWaitedFor);
+    const movesAnchor = isMiss.and(now.misses.ge(now.patience).or(isLikelyPoll));
+    const retries = isVisit.and(isWaitedFor.or(now.isVisited.and(acquires))).andNot(adds);
     const next = {
       loop: loop.trips,
       poll: poll.trips,
       anchor: mux(movesAnchor, signature, now.anchor),
       isVisited: mux(movesAnchor, 0, now.isVisited.or(isVisit)),
       misses: mux(movesAnchor.or(isVisit), 0, now.misses.add(isMiss.extend(now.misses.width))),
-      patience: mux(movesAnchor, mux(acquires.or(now.patience.all()), 1, now.patience.shl(1).or(1)), now.patience),
-      retries: now.retries.or(isVisit.and(now.isVisited).and(acquires).andNot(adds)).andNot(writes.or(movesAnchor)),
+      patience: mux(movesAnchor, mux(isLikelyPoll.or(now.patience.all()), 1, now.patience.shl(1).or(1)), now.patience),
+      retries: retries.or(now.retries.andNot(writes.or(isLoopEnd))),
       circles: now.circles.or(poll.stuck),
       lastRead: mux(reads, word, now.lastRead),
     };
@@ -106,6 +110,6 @@ export const spinDetector = block(
     m.when(operation.valid.and(mask.any()), () =>
       watches.write(operation.warp, mux(isDiverged.andNot(spins), next, zero(Watch))),
     );
-    return { spins, isSuspect: now.isVisited, lastRead: now.lastRead, acquires, writes, word };
+    return { spins, isSuspect: now.isVisited, lastRead: now.lastRead, acquires, writes, adds, word };
   },
 );

@@ -5,8 +5,8 @@ import { Mask, type Shape } from "../types.ts";
 /** A path that has not run for this many issues of its warp gets a turn of a few issues. */
 export const PERIOD = 2 ** 14;
 export const TURN_ISSUES = 8;
-/** The period is this much shorter while some thread seems to wait. */
-const HASTE = 32;
+/** The period is this much shorter while some thread seems to wait, unless the starved lanes seem to be of no help. */
+export const HASTE = { helpful: 32, unhelpful: 4 };
 
 /** No live thread goes without issuing for longer than this, in issues of its warp. */
 export function progressBound({ lanes }: Shape): number {
@@ -30,7 +30,7 @@ export function newRound(live: Bits): Round {
 }
 
 /** The round after an issue for `lanes`, which are none if it was held. */
-export function roundAfter(round: Round, lanes: Bits, live: Bits, isUrgent: Bits): Round {
+export function roundAfter(round: Round, lanes: Bits, live: Bits, haste: Bits): Round {
   const { age, turnLeft } = round;
   const starved = round.starved.and(live).andNot(mux(turnLeft.le(1), lanes, 0));
   return firstOf(
@@ -39,6 +39,6 @@ export function roundAfter(round: Round, lanes: Bits, live: Bits, isUrgent: Bits
       [turnLeft.any(), { starved, age, turnLeft: turnLeft.sub(lanes.any().extend(turnLeft.width)) }],
       [age.ge(PERIOD), { ...newRound(starved), turnLeft: constant(TURN_ISSUES, turnLeft.width) }],
     ],
-    { starved, age: age.add(mux(isUrgent, constant(HASTE, age.width), 1)), turnLeft },
+    { starved, age: age.add(haste.extend(age.width)), turnLeft },
   );
 }

@@ -1,26 +1,38 @@
-import { block, firstOf, mux, zero } from "../../sim/hdl/index.ts";
-import { Digest } from "../execute/unit.ts";
+import { Bool, block, constant, firstOf, mux, zero } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
-import { Place, precedes, type PathShape } from "../paths/path.ts";
+import { Place, coincides, precedes, type PathShape } from "../paths/path.ts";
 import { Mask } from "../types.ts";
 import { guardPorts } from "./ports.ts";
-import { spinDetector } from "./spin-detector.ts";
-import { Round, newRound, roundAfter } from "./turns.ts";
+import { releaseJitter } from "./release-jitter.ts";
+import { Watched, spinDetector } from "./spin-detector.ts";
+import { HASTE, Round, newRound, roundAfter } from "./turns.ts";
 
 /** What the guard knows of a warp while it is diverged. */
 const Diverged = (shape: PathShape) => ({
   deferred: Mask(shape),
-  /** Lanes that were found spinning, and the word that they read last. A write to it wakes them. */
+  /** Lanes that were found spinning. */
   asleep: Mask(shape),
-  watched: Digest,
+  /** Lanes that were interrupted or asleep, and are to issue next. A tracker may be slow to find that they come first. */
+  resuming: Mask(shape),
   /**
-   * Lanes that ran out of order, and then called or looped, which would put them first. They wait until the others
-   * meet them or pass `mark`, the furthest place at which one of them did so.
+   * Lanes that ran out of order, and then called or looped, which would put them first. `mark` is the furthest
+   * place at which one of them did so. They wait until the others pass it, or follow them through it and meet them.
    */
   ahead: Mask(shape),
   mark: Place(shape),
+  isMarkFollowed: Bool,
   /** Those of `ahead` that gave up the lock that the sleepers want. Running them would help nobody. */
   released: Mask(shape),
+});
+
+const State = (shape: PathShape) => ({
+  live: Mask(shape),
+  /** Lanes that may hold a lock. */
+  acquirers: Mask(shape),
+  /** The word that a waiting path read last. It is valid once a path that ran early has written it: the wait was real. */
+  watched: Watched,
+  round: Round(shape),
+  ...Diverged(shape),
 });
 
 /**
@@ -31,68 +43,119 @@ export const yieldGuard = block(
   "yield_guard",
   guardPorts,
   (m, { upcoming, operation, done, proposed: update }, shape) => {
-    const State = { live: Mask(shape), acquirers: Mask(shape), round: Round(shape), ...Diverged(shape) };
-    const warps = m.ram("warps", State, shape.warps);
+    const warps = m.ram("warps", State(shape), shape.warps);
     const now = warps.read(upcoming.warp, upcoming.valid);
     const { valid, launch, action, pc, depth, mask } = operation;
     const isDiverged = valid
       .and(mask.any())
-      .and(mask.ne(now.live))
+      .and(mask.ne(now.live).or(now.ahead.any()))
       .andNot(launch.or(action.is(Action.halt)));
 
     // May the path run?
     const inTurn = now.round.turnLeft.any();
     const isEarly = inTurn.or(now.asleep.any()).and(mask.and(now.asleep).none());
     const isBeyondMark = precedes(now.mark, operation);
-    const hasPassed = m.wire(
-      "hasPassed",
-      now.ahead.any().and(mask.and(now.ahead).none()).and(isBeyondMark).andNot(isEarly.or(inTurn)),
+    const leads = mask.andNot(now.ahead).any().andNot(isEarly.or(inTurn));
+    const hasPassed = m.wire("hasPassed", leads.and(now.ahead.any()).and(isBeyondMark));
+    const met = m.wire("met", mux(leads.and(now.isMarkFollowed), mask.and(now.ahead), 0));
+    // Holding gives the tracker an update in which to take up the new order, or to merge more lanes that wait here.
+    const mustSettle = hasPassed.or(met.any()).and(now.ahead.andNot(mask).any());
+    const jitter = m.instance("jitter", releaseJitter(shape));
+    jitter.connect({ operation });
+    const isHeld = m.wire(
+      "isHeld",
+      isDiverged.and(mask.andNot(now.deferred).none().or(mustSettle)).or(jitter.out.holds),
     );
-    const isHeld = m.wire("isHeld", isDiverged.and(mask.andNot(now.deferred).none().or(hasPassed)));
     const allowed = mux(isHeld, 0, mask);
 
     const spin = m.instance("spin", spinDetector(shape));
-    spin.connect({ upcoming, operation: { ...operation, mask: allowed }, done, update, isDiverged });
+    spin.connect({
+      upcoming,
+      operation: { ...operation, mask: allowed },
+      done,
+      update,
+      isDiverged,
+      watched: now.watched,
+    });
     const live = mux(launch, mask, now.live.andNot(update.exited));
-    const round = roundAfter(now.round, allowed, live, now.asleep.any().or(spin.out.isSuspect));
+    const mayHelp = now.round.starved.andNot(now.released.or(now.asleep)).any();
+    const haste = mux(
+      now.asleep.any().or(spin.out.isSuspect),
+      mux(mayHelp, constant(HASTE.helpful, 6), HASTE.unhelpful),
+      1,
+    );
+    const round = roundAfter(now.round, allowed, live, haste);
 
     // Who sleeps? If the last lanes that could run fall asleep, the earlier sleepers look again.
     const spinners = mux(spin.out.spins.andNot(inTurn), update.b.mask, 0);
-    const wakes = done.any().and(spin.out.writes).and(spin.out.word.eq(now.watched)).and(now.asleep.any());
+    const writesWatched = done.any().and(spin.out.writes).and(spin.out.word.eq(now.watched.word));
+    const wakes = writesWatched.and(now.asleep.any());
     const stillAsleep = mux(wakes, 0, now.asleep.and(live).andNot(mux(now.round.turnLeft.le(1), allowed, 0)));
     const awake = live.andNot(stillAsleep.or(spinners).or(now.released));
     const asleep = mux(spinners.any().and(awake.none()), spinners, stillAsleep.or(spinners));
 
     // Who is ahead?
     const releasing = mux(wakes, done.and(now.acquirers), 0);
-    const overtaking = mux(isEarly.and(precedes(update.b, operation)), update.b.mask, 0).or(releasing);
-    const hasMet = allowed.andNot(now.ahead).any().andNot(isEarly);
-    const stillAhead = now.ahead
-      .andNot(mux(hasMet, allowed, 0))
-      .or(overtaking)
-      .and(live);
+    const overtaking = mux(isEarly.and(precedes(update.b, operation)), update.b.mask.andNot(now.resuming), 0).or(
+      releasing,
+    );
+    const stillAhead = now.ahead.andNot(met).or(overtaking).and(live).andNot(spinners);
     const ahead = mux(hasPassed.or(stillAhead.eq(live).and(asleep.none())), 0, stillAhead);
-    const released = now.released.or(releasing).and(ahead);
     const movesMark = overtaking.any().and(now.ahead.none().or(isBeyondMark));
 
-    const choices = [
-      mux(round.turnLeft.any(), round.starved, 0),
-      live.andNot(asleep.or(ahead)),
-      live.andNot(asleep.or(released)),
-      asleep,
-    ];
+    const isMarkFollowed = now.isMarkFollowed.or(leads.and(coincides(now.mark, operation))).andNot(movesMark);
+
+    // A wait for another word, or one that ends in a sum as at a barrier, is not for the lock that was released.
+    const startsTurn = round.turnLeft.any().andNot(inTurn);
+    const watchesAnew = spinners
+      .any()
+      .or(startsTurn.and(spin.out.isSuspect))
+      .and(spin.out.lastRead.ne(now.watched.word));
+    const isOtherWait = watchesAnew.and(now.watched.valid).or(leads.and(spin.out.adds));
+    const released = mux(
+      isOtherWait,
+      0,
+      now.released
+        .andNot(mux(wakes, done, 0))
+        .or(releasing)
+        .and(ahead),
+    );
+
+    // Who is to run next?
+    const resuming = firstOf(
+      [
+        [wakes, now.asleep.or(now.resuming)],
+        [startsTurn, allowed],
+        [inTurn.or(isHeld), now.resuming],
+      ],
+      mask.and(0),
+    ).and(live.andNot(asleep));
+    const turn = mux(round.turnLeft.any(), round.starved, 0);
+    const choices = [turn, resuming, live.andNot(asleep.or(ahead)), live.andNot(asleep.or(released)), asleep];
     const favoured = firstOf(
       choices.map((lanes) => [lanes.any(), lanes]),
       live,
     );
+
+    const mark = mux(movesMark, { pc, depth }, now.mark);
     const diverged = {
-      ...{ round, deferred: live.andNot(favoured), asleep, ahead, released },
-      watched: mux(spinners.any(), spin.out.lastRead, now.watched),
-      mark: mux(movesMark, { pc, depth }, now.mark),
+      round,
+      deferred: live.andNot(favoured),
+      asleep,
+      resuming,
+      ahead,
+      released,
+      mark,
+      isMarkFollowed,
     };
     const next = mux(isDiverged, diverged, { ...zero(Diverged(shape)), round: newRound(live) });
     const acquirers = mux(launch, 0, now.acquirers.andNot(releasing).or(mux(spin.out.acquires, done, 0)));
-    m.when(valid.and(mask.any()), () => warps.write(operation.warp, { ...next, live, acquirers }));
+    const watched = mux(
+      isDiverged.and(watchesAnew),
+      { valid: false, word: spin.out.lastRead },
+      { ...now.watched, valid: now.watched.valid.or(isEarly.and(writesWatched)).andNot(launch) },
+    );
+    m.when(valid.and(mask.any()), () => warps.write(operation.warp, { ...next, live, acquirers, watched }));
 
     m.when(isHeld, () => m.count("holds"));
     m.when(isDiverged.and(spinners.any()), () => m.count("yields"));

@@ -94,6 +94,22 @@ describe("run", () => {
     expect(jsonAt("configured.json").config).toMatchObject({ warps: 1, lanes: 4, tracker: "per-thread-pc" });
   });
 
+  test("runs many programs on one build, and ends as the first that fails", () => {
+    const { status, stdout, stderr } = cordee(
+      "run",
+      gcd,
+      parked,
+      "--check",
+      "--isa",
+      "RV32I_Zicsr",
+      "--json",
+      "many.json",
+    );
+    expect([status, stdout]).toEqual([42, "sum of gcd(k, 120) for k = 1 to 120 = 900\n"]);
+    expect(stderr).toMatch(/gcd.elf +ok[^]*parked.elf +exit 42[^]*1 of 2 programs/);
+    expect(jsonAt("many.json").runs).toMatchObject([{ exitCode: 0, checked: true }, { exitCode: 42 }]);
+  });
+
   test("leaves a whole dump and the paths after Ctrl-C", async () => {
     const vcd = join(folder, "cut.vcd");
     const flags = ["--engine", "interpreter", "--vcd", vcd, "--signals", "csrs.counters.cycles", "--json", "cut.json"];
@@ -120,7 +136,7 @@ describe("bad input", () => {
   test.each([
     ["", "a command is missing"],
     ["rum mine.elf", 'there is no command "rum". Did you mean run?'],
-    ["run", "Usage: cordee run <program>"],
+    ["run", "Usage: cordee run <programs..>"],
     ["run absent.elf", "cannot read absent.elf: there is no such file"],
     ["run .", "cannot read .: it is a folder"],
     ["run typo.json", "typo.json is not an ELF file"],
@@ -134,6 +150,13 @@ describe("bad input", () => {
     ["run mine.elf --json mine.elf/x.json", "part of the path is not a folder"],
     ["run mine.elf --config typo.json", 'unknown key "wraps". Did you mean warps?'],
     ["run mine.elf --config broken.json", "broken.json is not valid JSON"],
+    ["run mine.elf absent.elf", "cannot read absent.elf"],
+    ["run mine.elf mine.elf --vcd x.vcd", "--vcd takes one run"],
+    ["run mine.elf --dir mine.elf", "is not a folder"],
+    ["run mine.elf --tohost 0x1004", "a 32-bit multiple of 8"],
+    ["run mine.elf --commit-log mine.elf", "would overwrite the program"],
+    ["run mine.elf --isa rv32imafc", "Did you mean rv32imac?"],
+    ["area -- 1", "runs no program"],
     ["area --lanes 2,3", '--lanes cannot be "3"'],
     ["area --lanes ,", "--lanes is empty"],
     ["area --device cyclone5", "Did you mean cyclone4?"],

@@ -31,7 +31,7 @@ test.each([
   ["is not an ELF file", Buffer.from("int main() {}")],
   ["is truncated", original.subarray(0, 40)],
   ["is truncated", original.subarray(0, original.length - 1)],
-  ["is a 64-bit program. Build it with -march=rv32i", patched([[4, 2]])],
+  ["is a 64-bit program. Build it with -march=rv32imac -mabi=ilp32", patched([[4, 2]])],
   ["is for another machine (ELF machine 62)", patched([[18, 62]])],
   ["is an object file", patched([[16, 1]])],
   ["is dynamically linked", patched([[16, 3]])],

@@ -1,23 +1,13 @@
 import { describe, expect, test } from "vitest";
-import { DEFAULT_CONFIG } from "../../hw/config.ts";
 import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
 import { GCC, assemble } from "../programs/assemble.ts";
-import { readProgram } from "./elf.ts";
-import { runProgram } from "./run.ts";
+import { runElf } from "./testing.ts";
 
 const folder = scratchFolder();
 
-async function run(source, { config, ...options } = {}) {
-  const printed = { stdout: "", stderr: "" };
-  const result = await runProgram(readProgram(assemble(folder, source)), {
-    config: { ...DEFAULT_CONFIG, warps: 2, lanes: 4, ...config },
-    maxCycles: 3e6,
-    output: (stream, bytes) => (printed[stream] += Buffer.from(bytes)),
-    ...options,
-  });
-  return { ...result, ...printed };
-}
+const run = (source, { config, ...options } = {}) =>
+  runElf(assemble(folder, source), { warps: 2, lanes: 4, ...config }, { maxCycles: 3e6, ...options });
 
 describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("running a program", () => {
   describe("start", () => {
@@ -99,17 +89,63 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
     expect(await run(`${source}\n lw a0, 0(zero); exit a0`)).toMatchObject({ exitCode: 0, status: "exited" });
   });
 
-  test.each([
-    ["nop; bad: .word 0x02b50533", /^illegal instruction on hart 0 at 0x80000004 \(bad\): .* M extension/],
-    ["csrw mcycle, a0", /illegal instruction .* csrrw zero,mcycle,a0\. The only CSRs/],
-    ["csrr a0, mhartid; li t0, 6; bne a0, t0, .; lw a1, 0(a0)", /^misaligned load from 0x00000006 on hart 6/],
-    ["sh a0, 1(zero)", /^misaligned store to 0x00000001/],
-    ["jalr zero, 2(zero)", /^jump to an address that is not a multiple of 4/],
-    ["ebreak", /^ebreak on hart 0/],
-    ["ecall", /^ecall on hart 0/],
-    ["li a0, 0x12; semihost", /^semihosting call 0x12 is not supported/],
-  ])("`%s` ends in a trap", async (source, reason) => {
-    expect(await run(source)).toMatchObject({ status: "trap", exitCode: 126, reason: expect.stringMatching(reason) });
+  test.each(
+    [
+      [
+        "nop; bad: mul a0, a0, a1",
+        /^illegal instruction on hart 0 at 0x80000004 \(bad\): mul a0,a0,a1.* M extension/,
+        { isa: "rv32iac" },
+      ],
+      [".half 0x4505, 1", /: addi a0,zero,1. It belongs to the C extension/, { isa: "rv32ima" }],
+      [".word 0x00b57553", /It belongs to the F extension, which the core lacks: build with -march=rv32imac/],
+      ["csrw cycle, a0", /csrrw zero,cycle,a0. The core has no such CSR, or it is read-only/],
+      ["csrw mtvec, a0", /use --traps machine/, { traps: "none" }],
+      ["csrr a0, mhartid; li t0, 6; bne a0, t0, .; lr.w a1, (a0)", /^misaligned load from 0x00000006 on hart 6/],
+      ["sh a0, 1(zero)", /^misaligned store to 0x00000001/, { misaligned: "trap" }],
+      ["jalr zero, 2(zero)", /^jump to an address that is not a multiple of 4/, { isa: "rv32i" }],
+      ["ebreak", /^ebreak on hart 0/],
+      ["li a7, 999; ecall", /^ecall on hart 0 .* no service 999/],
+      ["li a0, 0x99; semihost", /^there is no semihosting call 0x99/],
+    ].map(([source, reason, config = {}]) => [source, reason, config]),
+  )("`%s` ends in a trap", async (source, reason, config) => {
+    expect(await run(source, { config })).toMatchObject({
+      status: "trap",
+      exitCode: 126,
+      reason: expect.stringMatching(reason),
+    });
+  });
+
+  test("of lanes that compete with LR and SC, the first succeeds, and lanes with words of their own all do", async () => {
+    const contest = (address) => `
+      csrr a0, mhartid; ${address}; lr.w t1, (t0); sc.w t1, a0, (t0); seqz t1, t1; sll t1, t1, a0
+      li t0, 0x100; amoor.w zero, t1, (t0); bnez a0, .; lw a0, 0(t0); exit a0`;
+    expect(await run(contest("li t0, 0x200"), { harts: 4 })).toMatchObject({ exitCode: 0b0001 });
+    expect(await run(contest("slli t0, a0, 12"), { harts: 4 })).toMatchObject({ exitCode: 0b1111 });
+    expect(await run(contest("slli t0, a0, 2"), { harts: 4 })).toMatchObject({ exitCode: 0b1111 });
+  });
+
+  test("a division does not hold up another warp", async () => {
+    const source = (work) =>
+      `csrr a0, mhartid; li t0, 200; bnez a0, 2f; 1: addi t0, t0, -1; bnez t0, 1b; exit t0; 2: ${work}; j 2b`;
+    const config = { lanes: 1 };
+    const [dividing, idle] = [await run(source("div t0, t0, a0"), { config }), await run(source("wfi"), { config })];
+    expect(dividing.cycles).toBeLessThan(1.1 * idle.cycles);
+  });
+
+  test("code that was changed runs after fence.i", async () => {
+    const source = "la t0, 1f; lw t1, 2f; sw t1, 0(t0); fence.i; 1: li a0, 1; exit a0; 2: li a0, 9";
+    expect(await run(source)).toMatchObject({ exitCode: 9 });
+  });
+
+  test("by sp-pc, lanes in a call with a frame go first, wherever their stacks are", async () => {
+    const source = `
+      csrr a0, mhartid; slli sp, a0, 13; call main; exit zero
+      main: mv s0, ra; andi t0, a0, 1; beqz t0, 1f; addi sp, sp, -16; call far; addi sp, sp, 16
+      1: li t0, 200; 2: addi t0, t0, -1; bnez t0, 2b; mv ra, s0; ret
+      far: ret`;
+    const efficiency = async (priority) => (await run(source, { config: { priority } })).simdEfficiency;
+    expect(await efficiency("sp-pc")).toBeGreaterThan(0.95);
+    expect(await efficiency("pc")).toBeLessThan(0.55);
   });
 
   describe.each(Object.keys(TRACKERS))("a run that does not end, on %s,", (tracker) => {
@@ -119,25 +155,45 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
       spin: ${loop}; j spin
       second: nop
       third: exit a0`;
-    const paths = [
-      { warp: 0, state: "running", mask: "0001", symbol: expect.stringMatching(/^spin/) },
-      { warp: 0, state: "waiting", mask: "0010", symbol: "second" },
-      { warp: 0, state: "waiting", mask: "0100", symbol: "third" },
+    const config = { tracker, progress: "none" };
+    const pathsWith = (first, others) => [
+      { warp: 0, state: first, mask: "0001", symbol: expect.stringMatching(/^spin/) },
+      { warp: 0, state: others, mask: "0010", symbol: "second" },
+      { warp: 0, state: others, mask: "0100", symbol: "third" },
       { warp: 0, state: "parked", mask: "1000", symbol: "sleep", pc: 0x80000018 },
       { warp: 1, state: "parked", mask: "1111", symbol: "sleep" },
     ];
 
     test("is a deadlock if its state repeats", async () => {
-      expect(await run(stuck("sw t0, 0(zero)"), { config: { tracker } })).toMatchObject({
+      expect(await run(stuck("sw t0, 0(zero)"), { config })).toMatchObject({
         status: "deadlock",
         exitCode: 124,
-        paths,
+        paths: pathsWith("spinning", "starved"),
       });
     });
 
     test("otherwise meets the cycle limit", async () => {
-      const result = await run(stuck("addi t0, t0, 1"), { config: { tracker }, maxCycles: 100_000 });
-      expect(result).toMatchObject({ status: "cycle-limit", exitCode: 124, cycles: 100_000, paths });
+      const result = await run(stuck("addi t0, t0, 1"), { config, maxCycles: 100_000 });
+      expect(result).toMatchObject({
+        status: "cycle-limit",
+        exitCode: 124,
+        cycles: 100_000,
+        paths: pathsWith("running", "waiting"),
+      });
+    });
+
+    test.each(["sw t0, 0(zero)", "addi t0, t0, 1; sltu t1, t0, a0"])(
+      "ends under the yield guard, though one lane loops on `%s`",
+      async (loop) => {
+        expect(await run(stuck(loop), { config: { tracker } })).toMatchObject({ status: "exited" });
+      },
+    );
+
+    test("is a deadlock under the yield guard if every path spins", async () => {
+      const source =
+        "csrr a0, mhartid; andi a0, a0, 1; beqz a0, 2f; 1: lw t0, 0(zero); beqz t0, 1b; 2: lw t0, 4(zero); beqz t0, 2b";
+      const { status, paths } = await run(source, { config: { tracker } });
+      expect([status, ...paths.map(({ state }) => state)]).toEqual(["deadlock", ...Array(4).fill("spinning")]);
     });
   });
 

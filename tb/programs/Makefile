@@ -2,7 +2,7 @@
 #   make -f tb/programs/Makefile path/to/mine.elf      (from path/to/mine.c)
 here := $(dir $(lastword $(MAKEFILE_LIST)))
 RISCV_CC ?= riscv64-unknown-elf-gcc
-MARCH ?= rv32i
+MARCH ?= rv32imac
 OPTIMISE ?= -O2
 compile = $(RISCV_CC) -misa-spec=2.2 -march=$(MARCH) -mabi=ilp32 $(OPTIMISE) -Wall -ffreestanding -nostdlib \
 	-Wl,--no-warn-rwx-segments
@@ -12,6 +12,9 @@ tidy = $(RISCV_CC:gcc=objcopy) --wildcard --strip-symbol='cc*.o' $@ && chmod -x 
 runtime := $(here)runtime
 acceptance := $(here)acceptance
 sources := $(wildcard $(here)*.c $(acceptance)/*.c $(acceptance)/*.S)
+
+# These run on every core, the smallest included.
+$(addsuffix .elf,$(basename $(wildcard $(here)*.c))): MARCH = rv32i
 
 .PHONY: all
 all: $(addsuffix .elf,$(basename $(sources))) $(acceptance)/dense-64.elf $(acceptance)/dense-256.elf

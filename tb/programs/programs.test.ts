@@ -4,18 +4,21 @@ import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEFAULT_CONFIG } from "../../hw/config.ts";
 import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { Random } from "../../sim/random.ts";
 import { readVcd } from "../../sim/testing/read-vcd.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
 import { readProgram } from "../host/elf.ts";
-import { runProgram } from "../host/run.ts";
-import { GCC } from "./assemble.ts";
+import { runElf } from "../host/testing.ts";
+import { GCC, assemble } from "./assemble.ts";
 import { bundledProgram } from "./bundled.ts";
+import { randomProgram } from "./random-program.ts";
 
 /** What QEMU 7.2 prints and returns. The acceptance programs need exactly 32 harts. */
 const ACCEPTANCE = [
   ["acceptance/collatz", "9051ada1\n", 0],
   ["acceptance/call-in-branch", "5b2f4de6\n", 0],
   ["acceptance/dense", "e26b94c0\n", 0],
+  ["acceptance/spinlock", "a09c1c63\n", 0],
   ["acceptance/parked", "", 42],
 ];
 const ANY_SIZE = [
@@ -25,26 +28,16 @@ const ANY_SIZE = [
   ["calls", "checksum = 4203896321\n", 0],
 ];
 
-async function run(name, config, options = {}) {
-  let printed = "";
-  const output = (_, bytes) => (printed += Buffer.from(bytes));
-  const program = readProgram(bundledProgram(name));
-  const result = await runProgram(program, {
-    config: { ...DEFAULT_CONFIG, ...config },
-    maxCycles: 2e7,
-    output,
-    ...options,
-  });
-  return { ...result, printed };
-}
+const run = (name, config, options) => runElf(bundledProgram(name), config, options);
 
+const folder = scratchFolder();
 const lacksVerilator = lacks(["verilator", "g++", "make"], "running the programs in Verilator");
 
 describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
   // prettier-ignore
   describe.each([[32, 1], [8, 4], [4, 8], [1, 32]])("at %i x %i", (warps, lanes) => {
-    test.each(ACCEPTANCE)("%s gives QEMU's answer", async (name, printed, exitCode) => {
-      expect(await run(name, { tracker, warps, lanes })).toMatchObject({ status: "exited", printed, exitCode });
+    test.each(ACCEPTANCE)("%s gives QEMU's answer", async (name, stdout, exitCode) => {
+      expect(await run(name, { tracker, warps, lanes })).toMatchObject({ status: "exited", stdout, exitCode });
     });
   });
 
@@ -55,8 +48,8 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
     { warps: 2, lanes: 16, priority: "pc" },
     { warps: 64, lanes: 64 },
   ])("at $warps x $lanes", (config) => {
-    test.each(ANY_SIZE)("%s gives QEMU's answer", async (name, printed, exitCode) => {
-      expect(await run(name, { tracker, ...config })).toMatchObject({ status: "exited", printed, exitCode });
+    test.each(ANY_SIZE)("%s gives QEMU's answer", async (name, stdout, exitCode) => {
+      expect(await run(name, { tracker, ...config })).toMatchObject({ status: "exited", stdout, exitCode });
     });
   });
 
@@ -69,12 +62,30 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
   const timeless = (result) => ({ ...result, engine: 0, buildSeconds: 0, simSeconds: 0 });
 
   describe.skipIf(lacksVerilator)("Verilator agrees on the output and on every count", () => {
-    test.each([...ACCEPTANCE, ...ANY_SIZE])("of %s", async (name, printed) => {
+    test.each([...ACCEPTANCE, ...ANY_SIZE])("of %s", async (name, stdout) => {
       const config = { tracker, warps: 4, lanes: 8 };
-      const [kernel, peer] = [await run(name, config), await run(name, config, { engine: "verilator" })];
-      expect(timeless(peer)).toEqual({ ...timeless(kernel), printed });
+      const [kernel, peer] = [
+        await run(name, config, { check: false }),
+        await run(name, config, { engine: "verilator", check: false }),
+      ];
+      expect(timeless(peer)).toEqual({ ...timeless(kernel), stdout });
     });
   });
+
+  test.skipIf(lacksVerilator || lacks([GCC], "random programs in Verilator"))(
+    "Verilator agrees on random programs",
+    async () => {
+      const config = { ...DEFAULT_CONFIG, tracker, warps: 4, lanes: 8 };
+      for (const seed of [1, 2, 3]) {
+        const elf = assemble(folder, randomProgram(new Random(seed), config), ["-march=rv32imac"]);
+        const [kernel, peer] = [
+          await runElf(elf, config, { check: false }),
+          await runElf(elf, config, { check: false, engine: "verilator" }),
+        ];
+        expect(timeless(peer)).toEqual(timeless(kernel));
+      }
+    },
+  );
 
   test("the interpreter agrees on every count", async () => {
     const config = { tracker, warps: 2, lanes: 4 };
@@ -84,8 +95,6 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
     expect(timeless(kernel)).toEqual(timeless(oracle));
   });
 });
-
-const folder = scratchFolder();
 
 test.skipIf(lacksVerilator)("Verilator writes the same waves", async () => {
   const [kernel, peer] = await Promise.all(
@@ -105,7 +114,7 @@ test.each([1, 7, 8, 13])("%i started harts share the work", async (harts) => {
 });
 
 describe.skipIf(lacks(["qemu-system-riscv32"], "checking the programs' answers in QEMU"))("QEMU", () => {
-  test.each([...ACCEPTANCE, ...ANY_SIZE])("gives the recorded answer for %s", (name, printed, exitCode) => {
+  test.each([...ACCEPTANCE, ...ANY_SIZE])("gives the recorded answer for %s", (name, stdout, exitCode) => {
     const path = bundledProgram(name);
     const board = name.endsWith("parked")
       ? ["-M", "spike", "-bios", path]
@@ -118,7 +127,7 @@ describe.skipIf(lacks(["qemu-system-riscv32"], "checking the programs' answers i
         timeout: 60_000,
       },
     );
-    expect([stderr, status]).toEqual([printed, exitCode]);
+    expect([stderr, status]).toEqual([stdout, exitCode]);
   });
 });
 

@@ -1,0 +1,14 @@
+import { expect, test } from "vitest";
+import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { PERIOD } from "../../hw/progress/turns.ts";
+import { BlockRun } from "./bench.ts";
+import { progressBench } from "./progress.ts";
+
+const cases = Object.keys(TRACKERS).flatMap((tracker) => [2, 4, 16].map((lanes) => ({ tracker, lanes })));
+
+test.each(cases)("no lane waits beyond the bound on $tracker with $lanes lanes", (shape) => {
+  const report = progressBench.run(new BlockRun({ ...DEFAULT_CONFIG, warps: 1, ...shape }, shape.lanes));
+  // The adversary must really have starved some lane.
+  expect(Number(/\d+/.exec(report)[0])).toBeGreaterThanOrEqual(PERIOD);
+});

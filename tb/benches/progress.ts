@@ -1,0 +1,118 @@
+import assert from "node:assert/strict";
+import type { Config } from "../../hw/config.ts";
+import { Operation, Upcoming } from "../../hw/execute/unit.ts";
+import { Path } from "../../hw/paths/path.ts";
+import { PathUpdate } from "../../hw/paths/ports.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { progressBound } from "../../hw/progress/turns.ts";
+import { yieldGuard } from "../../hw/progress/yield-guard.ts";
+import { Mask } from "../../hw/types.ts";
+import { Bool, Lanes, UInt, blend, block, constant, mux, zero, type Bits } from "../../sim/hdl/index.ts";
+import { Action } from "../../hw/isa/control.ts";
+import { range, type BlockBench } from "./bench.ts";
+
+const WAIT_BITS = 24;
+
+/**
+ * The guard and a tracker, against an adversary in hardware, as the bound is millions of cycles. It issues for warp 0 in
+ * every fourth cycle, with random operations and splits. The `victims` stay at the places that come last by priority.
+ */
+const contest = block(
+  "contest",
+  (config: Config) => ({
+    inputs: { launch: Bool, seed: UInt(32), victims: Mask(config), isWild: Bool },
+    outputs: { longestWait: UInt(WAIT_BITS) },
+  }),
+  (m, { launch, seed, victims, isWild }, config) => {
+    const guard = m.instance("guard", yieldGuard(config));
+    const tracker = m.instance("tracker", TRACKERS[config.tracker](config));
+    const phase = m.reg("phase", UInt(2), { reset: 0 });
+    const noise = m.reg("noise", UInt(32), { reset: 1 });
+    m.next(phase, phase.add(1));
+    m.next(
+      noise,
+      noise
+        .mul(1664525)
+        .add(1013904223)
+        .xor(noise.shr(15))
+        .xor(mux(launch, seed, 0)),
+    );
+
+    const warp = zero(Upcoming(config)).warp;
+    const everyone = { ...zero(Path(config)), mask: constant(-1, config.lanes) };
+    const path = m.delay("path", mux(launch, everyone, tracker.out.active));
+    const wild = (bits: Bits): Bits => mux(isWild, bits, 0);
+    const action = mux(
+      wild(noise.bit(3)),
+      mux(noise.bit(4), Action.atomic, Action.load),
+      mux(wild(noise.bit(5)), Action.store, Action.compute),
+    );
+    const operation = {
+      ...zero(Operation(config)),
+      ...{ ...path, valid: phase.eq(2), launch, action, rd: noise.bit(6).extend(5) },
+      leaderResult: noise.and(4),
+      comparison: mux(isWild, noise.slice(31, 16).and(1), noise.slice(31, 16)),
+    };
+
+    const { allowed } = guard.out;
+    const place = (bits: Bits, base: number) => ({ ...path, pc: bits.extend(32).shl(2).add(base) });
+    const others = mux(
+      allowed.andNot(victims).any(),
+      allowed.andNot(victims),
+      allowed.and(noise.mul(noise).extend(64).truncate(config.lanes)),
+    );
+    const proposed = {
+      ...zero(PathUpdate(config)),
+      ...{ valid: operation.valid.and(allowed.any()), launch },
+      a: { ...place(noise.slice(13, 8), 0x2000), mask: allowed.andNot(others) },
+      b: {
+        ...mux(others.and(victims).any(), place(noise.slice(21, 16), 0x3000), place(noise.slice(15, 14), 0x1000)),
+        mask: others,
+      },
+    };
+    guard.connect({ upcoming: { ...zero(Upcoming(config)), valid: phase.eq(1) }, operation, done: allowed, proposed });
+    tracker.connect({ lookup: { valid: phase.eq(0), warp }, update: guard.out.update });
+
+    const waits = m.reg("waits", Lanes(config.lanes, UInt(WAIT_BITS)), { reset: 0 });
+    const longest = m.reg("longest", UInt(WAIT_BITS), { reset: 0 });
+    m.when(operation.valid, () => {
+      m.next(
+        waits,
+        blend(
+          allowed,
+          0,
+          waits.map((wait) => wait.add(1)),
+        ),
+      );
+      const worst = waits.reduce((a, b) => mux(a.lt(b), b, a));
+      m.next(longest, mux(longest.lt(worst), worst, longest));
+    });
+    return { longestWait: longest };
+  },
+);
+
+export const progressBench: BlockBench = {
+  summary: "The yield guard on a tracker alone: no lane waits longer than the bound",
+  run(run) {
+    const { config, random } = run;
+    const bound = progressBound(config);
+    const bench = run.simulate(contest(config));
+    for (const round of range(2)) {
+      const victims = random.uniformBits(config.lanes) | 1n;
+      bench.set({
+        launch: true,
+        seed: random.uniformBits(32),
+        victims: round === 0 ? BigInt.asUintN(config.lanes, -2n) : victims,
+        isWild: round === 1,
+      });
+      bench.step(4);
+      bench.set({ launch: false });
+      bench.step(4 * (bound + 100));
+      assert.ok(
+        bench.out.longestWait <= bound,
+        `a lane waited ${bench.out.longestWait} issues, and the bound is ${bound}`,
+      );
+    }
+    return `No lane waited more than ${bench.out.longestWait} issues, against a bound of ${bound},`;
+  },
+};

@@ -1,0 +1,71 @@
+import { spawnSync } from "node:child_process";
+import { describe, expect, test } from "vitest";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
+import { runElf } from "../host/testing.ts";
+import { GCC, ON_PICOLIBC, ON_RUNTIME, compile } from "./assemble.ts";
+
+const folder = scratchFolder();
+const LEVELS = ["-O0", "-O2", "-Os -msave-restore"];
+const FOR_QEMU = ["-Wl,--defsym=__flash=0x80000000,--defsym=__ram=0x80200000,--defsym=__stack_size=0x4000"];
+
+function inQemu(elf, ...args) {
+  const semihosting = ["enable=on", ...args.map((text) => `arg=${text}`)].join();
+  const flags = [
+    "-M",
+    "virt",
+    "-bios",
+    "none",
+    "-nographic",
+    "-nic",
+    "none",
+    "-semihosting-config",
+    semihosting,
+    "-kernel",
+    elf,
+  ];
+  const { stdout, stderr, status } = spawnSync("qemu-system-riscv32", flags, {
+    encoding: "utf8",
+    cwd: folder,
+    timeout: 60_000,
+  });
+  return { stdout: stdout + stderr, exitCode: status };
+}
+
+describe.skipIf(lacks([GCC, "qemu-system-riscv32", "qemu-riscv32"], "compiled programs against QEMU"))(
+  "as in QEMU",
+  () => {
+    describe.each(LEVELS)("at %s", (level) => {
+      const priority = { "-O0": "pc", "-O2": "depth-pc" }[level] ?? "sp-pc";
+
+      test.each(["gcd", "arithmetic", "accesses", "calls"])("%s on 64 harts", async (name) => {
+        const elf = compile(folder, `${name}.c`, [...ON_RUNTIME, ...level.split(" ")]);
+        expect(await runElf(elf, { priority })).toMatchObject(inQemu(elf));
+      });
+
+      test("a program on picolibc", async () => {
+        const elf = compile(folder, "tests/libc.c", [...ON_PICOLIBC, ...FOR_QEMU, ...level.split(" ")]);
+        const expected = inQemu(elf, "one", "two");
+        expect(expected.stdout).toMatch(/^2 arguments, the last two\n7 0 0\n[^]*second line\n0 1\n$/);
+        expect(await runElf(elf, { priority }, { args: ["one", "two"], dir: folder })).toMatchObject({
+          ...expected,
+          harts: 1,
+        });
+      });
+    });
+
+    describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
+      test("picolibc's own link map, with data that is loaded at one address and runs at another", async () => {
+        const expected = inQemu(compile(folder, "tests/hello-libc.c", [...ON_PICOLIBC, ...FOR_QEMU]));
+        expect(expected).toEqual({ stdout: "-4 31 1.414214\n", exitCode: 3 });
+        expect(await runElf(compile(folder, "tests/hello-libc.c", ON_PICOLIBC), { tracker })).toMatchObject(expected);
+      });
+
+      test("a user-mode program", async () => {
+        const elf = compile(folder, "tests/hello-user.S", ["-nostdlib"]);
+        const { stdout, status } = spawnSync("qemu-riscv32", [elf], { encoding: "utf8" });
+        expect(await runElf(elf, { tracker })).toMatchObject({ stdout, exitCode: status, harts: 1 });
+      });
+    });
+  },
+);
