@@ -66,7 +66,7 @@ export async function synthesise(netlist: Netlist, options: AreaOptions): Promis
 
 /** Synthesises the design. The commands in `ending` must write result.json, which is returned. */
 export function runFlow(netlist: Netlist, options: AreaOptions, ending: string): Promise<string> {
-  const { yosys, command, steps = (whole) => whole, placesRams } = FLOWS[options.device];
+  const { yosys, command, steps = (whole: string) => whole, placesRams } = FLOWS[options.device];
   const told = [...placeRams(netlist, options)].filter(([, { forced }]) => forced || !placesRams);
   const styles = new Map(told.map(([ram, { style }]) => [ram, style]));
   const { text, top } = toVerilog(netlist, { ramStyle: (ram) => styles.get(ram) });

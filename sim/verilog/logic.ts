@@ -135,7 +135,7 @@ export class Logic {
   }
 
   private translate(node: Node): Expression {
-    const { op, width, lanes, args } = node;
+    const { op, width, args } = node;
     const values = args.map((arg) => this.value(arg));
     if (width === 0) return literal(0, 0);
     if (isWordOp(op)) {

@@ -8,8 +8,13 @@ import { range, type BlockBench } from "./bench.ts";
 const ROUNDS = 120;
 const DIVISION_CYCLES = 33;
 
+interface Case {
+  operation: { valid: true; mask: 1; word: number; result: number[]; rs2Value: number[] };
+  expected: number[];
+}
+
 /** Operands that are often at the edges, and what the ISA model makes of them. */
-function randomCase(random: Random, lanes: number, funct3: number) {
+function randomCase(random: Random, lanes: number, funct3: number): Case {
   const word = 0x02000033 | (funct3 << 12);
   const [result, rs2Value] = range(2).map(() => range(lanes).map(() => Number(random.bits(32))));
   const expected = range(lanes).map((lane) => decode(word).operate(result[lane] | 0, rs2Value[lane] | 0) >>> 0);

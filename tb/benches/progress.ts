@@ -55,7 +55,7 @@ const contest = block(
     };
 
     const { allowed } = guard.out;
-    const place = (bits: Bits, base: number) => ({ ...path, pc: bits.extend(32).shl(2).add(base) });
+    const place = (bits: Bits, base: number): Path => ({ ...path, pc: bits.extend(32).shl(2).add(base) });
     const others = mux(
       allowed.andNot(victims).any(),
       allowed.andNot(victims),

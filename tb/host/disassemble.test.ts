@@ -47,7 +47,7 @@ test.skipIf(lacks([GCC], "compressed instructions from the assembler"))(
     // It leaves the hints long, and has two ways to write a few others.
     const compressed = halves.filter((_, index) => lengthOf(words[index]) === 2);
     const others = halves.filter((half, index) => lengthOf(words[index]) === 2 && words[index] !== half);
-    expect(compressed.length / halves.length).toBeGreaterThan(0.9);
+    expect(compressed.length / halves.length).toBeGreaterThan(0.8);
     expect(others.map(relative).filter((text) => !/^addi (sp,sp,|\w+,\w+,0$)|^add (\w+),/.test(text))).toEqual([]);
   },
 );

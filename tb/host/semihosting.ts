@@ -47,7 +47,7 @@ export class Semihosting {
     const textAt = (address: number): string => world.readString(address).toString();
     switch (operation) {
       case Operation.open:
-        return this.open(textAt(first), second);
+        return this.open(world.readString(first).subarray(0, third).toString(), second);
       case Operation.close:
         files.close(first);
         return 0;

@@ -39,7 +39,9 @@ describe.skipIf(lacks([GCC, "qemu-system-riscv32", "qemu-riscv32"], "compiled pr
       const priority = { "-O0": "pc", "-O2": "depth-pc" }[level] ?? "sp-pc";
 
       test.each(["gcd", "arithmetic", "accesses", "calls"])("%s on 64 harts", async (name) => {
-        const elf = compile(folder, `${name}.c`, [...ON_RUNTIME, ...level.split(" ")]);
+        // One of them counts on the length of its instructions.
+        const march = name === "arithmetic" ? ["-march=rv32ima"] : [];
+        const elf = compile(folder, `${name}.c`, [...ON_RUNTIME, ...level.split(" "), ...march]);
         expect(await runElf(elf, { priority })).toMatchObject(inQemu(elf));
       });
 

@@ -4,7 +4,7 @@ import { DEVICES, type DeviceName } from "../../sim/area/devices.ts";
 import type { DesignArea } from "../studies/area.ts";
 import { COST_KEYS } from "./area-tables.ts";
 import { labelOf, varyingOptions } from "./config-labels.ts";
-import { lineCharts } from "./line-charts.ts";
+import { lineCharts, type Chart } from "./line-charts.ts";
 
 export function areaCsv(designs: readonly DesignArea[], device: DeviceName): string {
   const rows = designs.map((design) => {
@@ -20,7 +20,7 @@ export function areaPlot(designs: readonly DesignArea[], device: DeviceName): Pr
   const varying = varyingOptions(designs.map(({ config }) => config));
   const axis = varying.includes("lanes") ? "lanes" : "warps";
   const others = varying.filter((name) => name !== axis);
-  const chartOf = (part: "tracker" | "total", title: string) => ({
+  const chartOf = (part: "tracker" | "total", title: string): Chart => ({
     title,
     xLabel: axis,
     yLabel: "logic elements",
