@@ -1,4 +1,4 @@
-import { Bool, block, mux, zero } from "../sim/hdl/index.ts";
+import { Bool, Valid, block, mux, zero } from "../sim/hdl/index.ts";
 import type { Config } from "./config.ts";
 import { csrUnit } from "./csr/csr-unit.ts";
 import { TrapState, trapUnit } from "./csr/trap-unit.ts";
@@ -22,7 +22,7 @@ import { TRACKERS } from "./paths/trackers.ts";
 import { PROGRESS_GUARDS } from "./progress/guards.ts";
 import { REGISTER_FILES } from "./regfile/register-files.ts";
 import { SCHEDULERS } from "./schedulers/schedulers.ts";
-import { Word, Words } from "./types.ts";
+import { Mask, Warp, Word, Words } from "./types.ts";
 
 export const corePorts = (config: Config) => ({
   inputs: {
@@ -37,7 +37,14 @@ export const corePorts = (config: Config) => ({
     fetchedWord: Word,
     loadedLine: Words(config),
   },
-  outputs: { hostEvent: HostEvent(config), fetch: MemoryRead, load: MemoryRead, store: LineWrite(config) },
+  outputs: {
+    hostEvent: HostEvent(config),
+    /** The lanes that complete an instruction. It shows a debugger which threads run. */
+    running: Valid({ warp: Warp(config), mask: Mask(config) }),
+    fetch: MemoryRead,
+    load: MemoryRead,
+    store: LineWrite(config),
+  },
 });
 
 /**
@@ -116,5 +123,11 @@ export const core = block("cordee_core", corePorts, (m, pins, config) => {
   guard.connect({ ...execute.out, done: outcome.done, proposed: retire.out.update });
   tracker.connect({ lookup: collected, update: guard.out.update });
   m.wire("retirement", { issue: retire.out.retired, late: { ...late, valid: lateWritten } });
-  return { hostEvent: retire.out.event, fetch: fetcher.out.memoryRead, load: memory.out.read, store: memory.out.write };
+  return {
+    hostEvent: retire.out.event,
+    running: { ...retire.out.retired, mask: outcome.done },
+    fetch: fetcher.out.memoryRead,
+    load: memory.out.read,
+    store: memory.out.write,
+  };
 });

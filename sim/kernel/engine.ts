@@ -2,6 +2,9 @@
 import type { Counter, Node, Scope } from "../hdl/netlist.ts";
 import type { MainMemory } from "./main-memory.ts";
 
+export const ENGINE_NAMES = ["wasm", "interpreter", "verilator"] as const;
+export type EngineName = (typeof ENGINE_NAMES)[number];
+
 /** Top-level ports through which a design reads main memory: one 32-bit word per lane of `data`, a cycle later. */
 export interface MemoryReadPort {
   readonly enable: Node;

@@ -3,15 +3,13 @@ import type { Circuit } from "../hdl/elaborate.ts";
 import { qualifiedName, type Assertion, type Node, type Scope } from "../hdl/netlist.ts";
 import type { RecordSignal } from "../hdl/types.ts";
 import { VerilatorEngine } from "../verilog/verilator/engine.ts";
-import type { Engine, Harness, MemoryPorts, Probe, ProbeWords } from "./engine.ts";
+import type { Engine, EngineName, Harness, MemoryPorts, Probe, ProbeWords } from "./engine.ts";
 import { Interpreter } from "./interpreter.ts";
 import type { MainMemory } from "./main-memory.ts";
 import { readValue, writeSetting, type SettingOf, type ValueOf } from "./port-values.ts";
 import { WasmEngine } from "./wasm-engine.ts";
 
 const ENGINES = { wasm: WasmEngine, interpreter: Interpreter, verilator: VerilatorEngine };
-export type EngineName = keyof typeof ENGINES;
-export const ENGINE_NAMES = Object.keys(ENGINES) as EngineName[];
 
 /** V8 swaps in its optimised code only between calls, so no call into the kernel may last long. */
 const MAX_CYCLES_PER_CALL = 4096;

@@ -1,6 +1,7 @@
 import type { Config } from "../../hw/config.ts";
 import { elaborate, type Design, type Ports } from "../../sim/hdl/index.ts";
-import { Simulator, type EngineName } from "../../sim/kernel/simulator.ts";
+import type { EngineName } from "../../sim/kernel/engine.ts";
+import { Simulator } from "../../sim/kernel/simulator.ts";
 import { Random } from "../../sim/random.ts";
 import { openWaves, type WaveFiles, type WaveOptions, type Waves } from "../../sim/vcd/waves.ts";
 

@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import type { Options } from "yargs";
 import { core } from "../../hw/core.ts";
 import { DEVICE_NAMES, type DeviceName } from "../../sim/area/devices.ts";
 import { namedRams } from "../../sim/area/ram-placement.ts";
@@ -10,23 +9,13 @@ import { labelOf, varyingOptions } from "../report/config-labels.ts";
 import { paragraphs } from "../report/table.ts";
 import { areaOf, withSynthesis, type DesignArea } from "../studies/area.ts";
 import { UsageError } from "../../sim/usage-error.ts";
-import { textFlag, type Flags } from "./flags.ts";
+import type { Flags } from "./flags.ts";
 import { configsFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
 import { fileWriter, refuseClashes } from "./output-file.ts";
-import { RAM_FLAGS, forcedStylesFrom } from "./ram-flags.ts";
+import { forcedStylesFrom } from "./ram-flags.ts";
 
-const group = "Area:";
 const MAX_SIDE_BY_SIDE = 2;
-
-export const AREA_FLAGS: Record<string, Options> = {
-  device: textFlag(group, `The FPGA family: ${DEVICE_NAMES.join(", ")} [default: cyclone4, or ice40 with --synth]`),
-  synth: { type: "boolean", group, describe: "Run Yosys too, and print its counts beside the estimate" },
-  path: { type: "boolean", group, describe: "Print the longest path" },
-  json: textFlag(group, "Write the result to this file"),
-  out: textFlag(group, "The folder for the CSV, JSON and SVG of a list of --lanes or --warps [default: area]"),
-  ...RAM_FLAGS,
-};
 
 export async function areaCommand(flags: Flags): Promise<number> {
   const configs = configsFrom(flags, { tracker: ["path-list", "per-thread-pc"] });

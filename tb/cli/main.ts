@@ -3,38 +3,34 @@ import { hideBin } from "yargs/helpers";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { REFUSED } from "../host/ending.ts";
-import { AREA_FLAGS, areaCommand } from "./area-command.ts";
+import { AREA_FLAGS, RUN_FLAGS, TB_FLAGS, VERILOG_FLAGS } from "./flag-tables.ts";
 import { Flags } from "./flags.ts";
 import { HARDWARE_FLAGS } from "./hardware-flags.ts";
-import { runCommand } from "./run-command.ts";
-import { RUN_FLAGS } from "./run-flags.ts";
-import { TB_FLAGS, tbCommand } from "./tb-command.ts";
-import { VERILOG_FLAGS, verilogCommand } from "./verilog-command.ts";
 
 const COMMANDS = [
   {
     usage: "run <programs..>",
     summary: "Run RISC-V executables, with any arguments after --. Their output goes to stdout, the summary to stderr",
     flags: { ...HARDWARE_FLAGS, ...RUN_FLAGS },
-    action: (flags: Flags) => runCommand(flags.all("programs"), flags),
+    action: async (flags: Flags) => (await import("./run-command.ts")).runCommand(flags.all("programs"), flags),
   },
   {
     usage: "tb [name] [program]",
     summary: "Run a self-checking testbench and write its waves",
     flags: { ...HARDWARE_FLAGS, ...RUN_FLAGS, ...TB_FLAGS },
-    action: tbCommand,
+    action: async (flags: Flags) => (await import("./tb-command.ts")).tbCommand(flags),
   },
   {
     usage: "verilog",
     summary: "Export the core, or one of its blocks, as Verilog",
     flags: { ...HARDWARE_FLAGS, ...VERILOG_FLAGS },
-    action: verilogCommand,
+    action: async (flags: Flags) => (await import("./verilog-command.ts")).verilogCommand(flags),
   },
   {
     usage: "area",
     summary: "Estimate FPGA area and logic depth. Hardware flags take lists, such as --lanes 2,4,8",
     flags: { ...HARDWARE_FLAGS, ...AREA_FLAGS },
-    action: areaCommand,
+    action: async (flags: Flags) => (await import("./area-command.ts")).areaCommand(flags),
   },
 ];
 

@@ -1,16 +1,16 @@
 import type { Config } from "../../hw/config.ts";
-import { ENGINE_NAMES } from "../../sim/kernel/simulator.ts";
+import { ENGINE_NAMES } from "../../sim/kernel/engine.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import { readProgram } from "../host/elf.ts";
 import { Input } from "../host/input.ts";
 import { planLaunch } from "../host/loader.ts";
-import { buildTestbed, runProgram, type RunOptions, type RunResult } from "../host/run.ts";
+import type { RunOptions, RunResult } from "../host/run.ts";
 import { summarise, summariseMany } from "../report/summary.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
 import { refuseClashes } from "./output-file.ts";
-import { waveOptionsFrom } from "./run-flags.ts";
+import { waveOptionsFrom } from "./wave-flags.ts";
 import { Terminal } from "./terminal.ts";
 
 /** Runs programs on one build, and reports on them. Returns the exit status: that of the first one that failed. */
@@ -32,6 +32,8 @@ export async function runCommand(
   }
   const writeJson = json === undefined ? undefined : jsonWriter(json);
 
+  // Loaded only now, so that bad input is refused at once.
+  const { buildTestbed, runProgram } = await import("../host/run.ts");
   const interruption = new AbortController();
   // npm passes on the signal that the terminal has sent already, so it may come twice.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());

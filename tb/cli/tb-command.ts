@@ -1,7 +1,7 @@
 import { AssertionError } from "node:assert";
 import { join } from "node:path";
-import type { Options } from "yargs";
-import { AssertionFailure, ENGINE_NAMES } from "../../sim/kernel/simulator.ts";
+import { ENGINE_NAMES } from "../../sim/kernel/engine.ts";
+import { AssertionFailure } from "../../sim/kernel/simulator.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { BlockRun } from "../benches/bench.ts";
 import { BLOCK_BENCHES } from "../benches/benches.ts";
@@ -9,17 +9,12 @@ import { EXIT_CODES } from "../host/ending.ts";
 import { bundledProgram } from "../programs/bundled.ts";
 import { wavesAdvice } from "../report/summary.ts";
 import { grouped, table } from "../report/table.ts";
-import { textFlag, type Flags } from "./flags.ts";
+import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
 import { runCommand } from "./run-command.ts";
 import { refuseClashes } from "./output-file.ts";
-import { waveOptionsFrom } from "./run-flags.ts";
-
-export const TB_FLAGS: Record<string, Options> = {
-  list: { type: "boolean", describe: "List the testbenches" },
-  seed: { ...textFlag("Run:", "The seed of a block's random stimulus"), defaultDescription: "1" },
-};
+import { waveOptionsFrom } from "./wave-flags.ts";
 
 const SUMMARIES = {
   simty: "The whole core, running a divergent program or an ELF file of yours",

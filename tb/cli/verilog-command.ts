@@ -1,4 +1,3 @@
-import type { Options } from "yargs";
 import { OPTION_NAMES } from "../../hw/config.ts";
 import { core } from "../../hw/core.ts";
 import { forcedStyle, namedRams } from "../../sim/area/ram-placement.ts";
@@ -7,16 +6,10 @@ import { scopePath, type Netlist, type Scope } from "../../sim/hdl/netlist.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { toVerilog } from "../../sim/verilog/export.ts";
 import { labelOf } from "../report/config-labels.ts";
-import { textFlag, type Flags } from "./flags.ts";
+import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { fileWriter, refuseClashes } from "./output-file.ts";
-import { RAM_FLAGS, forcedStylesFrom } from "./ram-flags.ts";
-
-export const VERILOG_FLAGS: Record<string, Options> = {
-  out: textFlag("Verilog:", "The file to write [default: standard output]"),
-  block: textFlag("Verilog:", "Export only this block of the core, such as tracker or execute.alus"),
-  ...RAM_FLAGS,
-};
+import { forcedStylesFrom } from "./ram-flags.ts";
 
 export function verilogCommand(flags: Flags): number {
   const [config, out, blockName] = [configFrom(flags), flags.text("out"), flags.text("block")];

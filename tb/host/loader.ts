@@ -5,8 +5,9 @@ import { hasExtension } from "../../hw/isa/extensions.ts";
 import { PAGE_BITS, PAGE_BYTES } from "../../sim/kernel/main-memory.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import type { Program } from "./elf.ts";
-import { MEMORY_LIMIT } from "./testbed.ts";
 import type { World } from "./world.ts";
+
+export const MEMORY_LIMIT = 1024 * 2 ** 20;
 
 /** A program that has a word of this name finds the number of started harts in it. */
 export const HART_COUNT_SYMBOL = "__cordee_hart_count";

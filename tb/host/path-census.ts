@@ -20,6 +20,9 @@ export interface PathReport {
 /** Reporting a path takes one trip through the pipeline, which is far shorter than this. */
 const MAX_CYCLES_PER_PATH = 1024;
 
+/** A deadlock is watched for this long, to see who runs in it. */
+const WATCHED_CYCLES = 20_000;
+
 /** Keeps track of the threads that have stopped, and finds the others at the end. */
 export class PathCensus {
   private readonly paths: PathReport[] = [];
@@ -39,8 +42,7 @@ export class PathCensus {
 
   /** Halts the core, which makes it report each path that is left. Nothing can run afterwards. */
   collect(simulator: Simulator<TestbedPorts>, isDeadlock: boolean): PathReport[] {
-    const behind = this.config.progress === "none" ? "starved" : "spinning";
-    const [first, later] = isDeadlock ? (["spinning", behind] as const) : (["running", "waiting"] as const);
+    const served = isDeadlock ? this.lanesThatRun(simulator) : undefined;
     const following = new Set<bigint>();
     // The instruction past the execute stage was not halted, and still takes its course.
     simulator.set({ halt: true });
@@ -48,7 +50,8 @@ export class PathCensus {
       const event = simulator.out.hostEvent;
       if (event.valid && event.cause === "parked") this.note(event, "parked");
       if (event.valid && event.cause === "halted") {
-        this.note(event, following.has(event.warp) ? later : first);
+        const runs = served ? (served[Number(event.warp)] & event.mask) !== 0n : !following.has(event.warp);
+        this.note(event, served ? (runs ? "spinning" : "starved") : runs ? "running" : "waiting");
         following.add(event.warp);
       }
       simulator.step();
@@ -56,5 +59,17 @@ export class PathCensus {
     return this.paths.toSorted(
       (a, b) => a.warp - b.warp || Number(a.state === "parked") - Number(b.state === "parked"),
     );
+  }
+
+  /** By warp. Under the yield guard all do, in time. */
+  private lanesThatRun(simulator: Simulator<TestbedPorts>): bigint[] {
+    const isGuarded = this.config.progress !== "none";
+    const masks = new Array<bigint>(this.config.warps).fill(isGuarded ? -1n : 0n);
+    for (let cycle = 0; cycle < WATCHED_CYCLES && !isGuarded && this.liveThreads > 0; cycle++) {
+      const { valid, warp, mask } = simulator.out.running;
+      if (valid) masks[Number(warp)] |= mask;
+      simulator.step();
+    }
+    return masks;
   }
 }

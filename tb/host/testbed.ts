@@ -4,9 +4,10 @@ import { Word } from "../../hw/types.ts";
 import { Bool, Valid, block, indexWidth, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";
 import type { ValueOf } from "../../sim/kernel/port-values.ts";
-import { Simulator, type EngineName, type Tracer } from "../../sim/kernel/simulator.ts";
+import type { EngineName } from "../../sim/kernel/engine.ts";
+import { Simulator, type Tracer } from "../../sim/kernel/simulator.ts";
 
-export const MEMORY_LIMIT = 1024 * 2 ** 20;
+import { MEMORY_LIMIT } from "./loader.ts";
 
 const testbedPorts = (config: Config) => ({
   inputs: { ...corePorts(config).inputs, watch: Valid({ address: Word }) },

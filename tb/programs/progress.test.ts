@@ -29,7 +29,7 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
   test("a spin lock hangs without the guard, and the report names who spins and who starves", async () => {
     const result = await runElf(bundledProgram("acceptance/spinlock"), { tracker, warps: 4, progress: "none" });
     expect(result).toMatchObject({ status: "deadlock", exitCode: 124 });
-    expect(result.paths.filter(({ state }) => state === "spinning")).toHaveLength(4);
+    expect(new Set(result.paths.filter(({ state }) => state === "spinning").map(({ warp }) => warp)).size).toBe(4);
     expect(result.paths.filter(({ state }) => state === "starved")).toMatchObject([
       { symbol: expect.stringMatching(/^work/) },
     ]);

@@ -3,7 +3,7 @@ import { cpus } from "node:os";
 import { benchmark } from "@thi.ng/bench";
 import { DEFAULT_CONFIG, type Config } from "../../hw/config.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
-import { ENGINE_NAMES, type EngineName } from "../../sim/kernel/simulator.ts";
+import { ENGINE_NAMES, type EngineName } from "../../sim/kernel/engine.ts";
 import { readProgram } from "../host/elf.ts";
 import { Files } from "../host/files.ts";
 import { Host } from "../host/host.ts";

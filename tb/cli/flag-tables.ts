@@ -1,0 +1,46 @@
+/** The flags of each command. They stand apart from the commands, so that only the one in use is loaded. */
+import type { Options } from "yargs";
+import { DEVICE_NAMES } from "../../sim/area/devices.ts";
+import { ENGINE_NAMES } from "../../sim/kernel/engine.ts";
+import { textFlag } from "./flags.ts";
+
+export const RUN_FLAGS: Record<string, Options> = {
+  harts: textFlag("Run:", "Start the first N threads [default: all if the program reads mhartid, else one]"),
+  "max-cycles": textFlag("Run:", "Stop after N cycles [default: no limit]"),
+  engine: { ...textFlag("Run:", `Simulate with: ${ENGINE_NAMES.join(", ")}`), defaultDescription: ENGINE_NAMES[0] },
+  check: { type: "boolean", group: "Run:", describe: "Hold every instruction of every thread against an ISA model" },
+  "commit-log": textFlag("Run:", "Write each thread's instructions to this file, in Spike's format; implies --check"),
+  dir: textFlag("Host:", "Let the program use the files beneath this folder [default: none]"),
+  tohost: textFlag("Host:", "The address of HTIF's tohost [default: its symbol, or the section .tohost]"),
+  fromhost: textFlag("Host:", "The address of HTIF's fromhost [default: its symbol, or 64 bytes after tohost]"),
+  json: textFlag("Run:", "Write the result to this file"),
+  vcd: textFlag("Waves:", "Write waves to this file, and a GTKWave save file beside it"),
+  signals: textFlag("Waves:", "Dump only the signals that match this glob, such as 'tracker.*.mask'; may be repeated"),
+  from: textFlag("Waves:", "The first cycle to dump"),
+  to: textFlag("Waves:", "The last cycle to dump"),
+};
+
+export const TB_FLAGS: Record<string, Options> = {
+  list: { type: "boolean", describe: "List the testbenches" },
+  seed: { ...textFlag("Run:", "The seed of a block's random stimulus"), defaultDescription: "1" },
+};
+
+const RAM_FLAGS: Record<string, Options> = {
+  "block-ram": textFlag("RAMs:", "Put the RAMs that match this glob into block RAM; may be repeated"),
+  "flip-flops": textFlag("RAMs:", "Put the RAMs that match this glob, such as 'tracker.*', into flip-flops"),
+};
+
+export const VERILOG_FLAGS: Record<string, Options> = {
+  out: textFlag("Verilog:", "The file to write [default: standard output]"),
+  block: textFlag("Verilog:", "Export only this block of the core, such as tracker or execute.alus"),
+  ...RAM_FLAGS,
+};
+
+export const AREA_FLAGS: Record<string, Options> = {
+  device: textFlag("Area:", `The FPGA family: ${DEVICE_NAMES.join(", ")} [default: cyclone4, or ice40 with --synth]`),
+  synth: { type: "boolean", group: "Area:", describe: "Run Yosys too, and print its counts beside the estimate" },
+  path: { type: "boolean", group: "Area:", describe: "Print the longest path" },
+  json: textFlag("Area:", "Write the result to this file"),
+  out: textFlag("Area:", "The folder for the CSV, JSON and SVG of a list of --lanes or --warps [default: area]"),
+  ...RAM_FLAGS,
+};
