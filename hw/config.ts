@@ -1,9 +1,15 @@
 /** The hardware options. This one table serves flags, configuration files, the library and the help. */
+import { DRAM_TIMINGS } from "./caches/dram.ts";
+import { MAX_MSHRS } from "./caches/link.ts";
 import { ISAS } from "./isa/extensions.ts";
+import { COALESCERS } from "./memory/coalescers/coalescers.ts";
+import { MEMORIES } from "./memory/memories.ts";
+import { lineWordsOf } from "./memory/options.ts";
 import { PRIORITIES } from "./paths/path.ts";
 import { TRACKERS } from "./paths/trackers.ts";
 import { PROGRESS_GUARDS } from "./progress/guards.ts";
 import { REGISTER_FILES } from "./regfile/register-files.ts";
+import { BACKOFFS } from "./schedulers/backoff/backoffs.ts";
 import { SCHEDULERS } from "./schedulers/schedulers.ts";
 
 export interface Option<Value> {
@@ -20,7 +26,12 @@ function namesOf<Name extends string>(variants: Record<Name, unknown>): Name[] {
   return Object.keys(variants) as Name[];
 }
 
-const SIZES: readonly number[] = [1, 2, 4, 8, 16, 32, 64];
+function powersOfTwo(least: number, most: number): number[] {
+  return Array.from({ length: Math.log2(most / least) + 1 }, (_, index) => least * 2 ** index);
+}
+
+const SIZES = powersOfTwo(1, 64);
+const LATENCIES: readonly number[] = [2, 5, 10, 20, 40, 60, 80, 100, 120, 150, 200, 300, 400, 500];
 
 export const OPTIONS = {
   warps: option("Warps in the core", SIZES, 8),
@@ -31,9 +42,47 @@ export const OPTIONS = {
   tracker: option("How a warp's diverged paths are kept", namesOf(TRACKERS)),
   priority: option("Which path runs first: deepest call, or deepest stack, then lowest PC", PRIORITIES),
   progress: option("What keeps a waiting thread from starving the rest of its warp", namesOf(PROGRESS_GUARDS)),
-  scheduler: option("Which warp issues next (lrr: loose round robin)", namesOf(SCHEDULERS)),
-  regfile: option("Register file (parity: two banks, for even and odd warps)", namesOf(REGISTER_FILES)),
-  memory: option("Memory system (scratchpad: flat, single-cycle)", ["scratchpad"]),
+
+  scheduler: option("Which warp issues next", namesOf(SCHEDULERS)),
+  "group-warps": option("The warps in a group of the two-level scheduler", powersOfTwo(1, 32), 4),
+  backoff: option("What keeps spinning warps from taking the others' turns", namesOf(BACKOFFS)),
+  "backoff-cycles": option("The shortest rest of a spinning warp", powersOfTwo(16, 1024), 64),
+
+  regfile: option("Register file (parity: a bank for the even warps and one for the odd)", namesOf(REGISTER_FILES)),
+  collectors: option("Operand collector units", powersOfTwo(2, 8), 4),
+  "register-banks": option("The collector's single-ported banks", powersOfTwo(2, 16), 4),
+  "bank-layout": option("Whether a register's bank depends on its warp too", ["swizzled", "plain"]),
+  "register-cache": option("Each warp's entries in a cache in front of the collector's banks", [
+    0,
+    ...powersOfTwo(2, 8),
+  ]),
+
+  memory: option("Memory system (scratchpad: flat, single-cycle)", namesOf(MEMORIES)),
+  coalescer: option("Who shares an access: all lanes in a line, or Simty's two patterns", namesOf(COALESCERS)),
+  "line-bytes": option<number | "auto">("The size of a line (auto: a word per lane, within 32 to 128)", [
+    "auto",
+    ...powersOfTwo(16, 256),
+  ]),
+  "interleave-stacks": option("Interleave the threads' stacks, which are this many bytes each", [
+    0,
+    ...powersOfTwo(256, 65536),
+  ]),
+  "scratchpad-bytes": option("A banked scratchpad at 0x40000000", [0, ...powersOfTwo(1024, 65536)]),
+  "icache-bytes": option("The size of the instruction cache", powersOfTwo(256, 65536), 4096),
+  "icache-ways": option("Its ways", powersOfTwo(1, 8), 2),
+  "l1-bytes": option("The size of the L1 data cache", powersOfTwo(256, 131072), 16384),
+  "l1-ways": option("Its ways", powersOfTwo(1, 16), 4),
+  "l1-mshrs": option("The lines that it can await", powersOfTwo(1, MAX_MSHRS), 8),
+  "l1-merges": option("The requests that can await one line", powersOfTwo(1, 16), 8),
+  "l1-write": option("When its stores go on", ["back", "through"]),
+  "l1-index": option("How it finds an address's set", ["xor", "modulo"]),
+  "l1-latency": option("Cycles added to each of its accesses", [0, ...powersOfTwo(1, 32)]),
+  "l2-bytes": option("The size of the L2", [0, ...powersOfTwo(4096, 2 ** 20)]),
+  "l2-ways": option("Its ways", powersOfTwo(1, 16), 8),
+  "l2-latency": option("Cycles on the way to it", LATENCIES, 20),
+  "dram-latency": option("Cycles on the way to the DRAM controller", LATENCIES, 40),
+  "dram-timing": option("The DRAM's banks and timing", namesOf(DRAM_TIMINGS)),
+  "dram-scheduler": option("The order of DRAM requests", ["fr-fcfs", "fifo"]),
 };
 
 export type Config = { readonly [Key in keyof typeof OPTIONS]: (typeof OPTIONS)[Key]["default"] };
@@ -45,5 +94,32 @@ export const DEFAULT_CONFIG = Object.fromEntries(
 ) as Config;
 
 export const PRESETS = {
-  simty: { isa: "rv32i", progress: "none", scheduler: "lrr", regfile: "parity", memory: "scratchpad" },
+  simty: {
+    isa: "rv32i",
+    progress: "none",
+    scheduler: "lrr",
+    regfile: "parity",
+    memory: "scratchpad",
+    coalescer: "pattern",
+  },
 } satisfies Record<string, Partial<Config>>;
+
+/** Why a configuration cannot be built, and what to change; or nothing. */
+export function faultOf(config: Config): string | undefined {
+  const lineBytes = 4 * lineWordsOf(config);
+  const isCached = config.memory === "cached";
+  if (config["line-bytes"] !== "auto" && config["line-bytes"] !== lineBytes)
+    return "--coalescer pattern needs a line of one word per lane. Leave out --line-bytes, or use --coalescer line.";
+  if (config["scratchpad-bytes"] > 0 && !(isCached && config.coalescer === "line"))
+    return "--scratchpad-bytes needs --memory cached and --coalescer line. Add them, or leave it out.";
+  if (config["register-cache"] > 0 && config.regfile !== "collector")
+    return "--register-cache needs --regfile collector. Add that.";
+  const tooSmall = (["icache", "l1", "l2"] as const).find((level) => {
+    const bytes = config[`${level}-bytes`];
+    return isCached && bytes > 0 && bytes < lineBytes * config[`${level}-ways`];
+  });
+  return (
+    tooSmall &&
+    `--${tooSmall}-bytes has no room for ${config[`${tooSmall}-ways`]} ways of ${lineBytes} bytes. Raise it, or lower --${tooSmall}-ways.`
+  );
+}

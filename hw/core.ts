@@ -15,35 +15,41 @@ import { fetchUnit } from "./frontend/fetch-unit.ts";
 import { instructionBuffer } from "./frontend/instruction-buffer.ts";
 import { scoreboard } from "./frontend/scoreboard.ts";
 import { hasExtension } from "./isa/extensions.ts";
-import { LineWrite, MemoryRead } from "./memory/access.ts";
+import { isFenceI } from "./isa/sequence.ts";
+import { onlyIf } from "./lib/stage.ts";
+import { StrobesOf } from "./memory/access.ts";
+import { StackRange } from "./memory/interleave.ts";
 import { loadStoreUnit } from "./memory/load-store-unit.ts";
+import { MEMORIES } from "./memory/memories.ts";
+import { outsidePorts } from "./memory/ports.ts";
 import { stackDepth } from "./paths/depth.ts";
 import { TRACKERS } from "./paths/trackers.ts";
 import { PROGRESS_GUARDS } from "./progress/guards.ts";
 import { REGISTER_FILES } from "./regfile/register-files.ts";
-import { SCHEDULERS } from "./schedulers/schedulers.ts";
-import { Mask, Warp, Word, Words } from "./types.ts";
+import { issueStage } from "./schedulers/issue-stage.ts";
+import { statistics } from "./statistics.ts";
+import { Mask, Warp, Word } from "./types.ts";
 
 export const corePorts = (config: Config) => ({
   inputs: {
-    /** After reset, the first `harts` threads start at `entry`. These three must hold still. */
+    /** After reset, the first `harts` threads start at `entry`. These four must hold still. */
     entry: Word,
     /** The sp of thread 0. That of thread n has the bits of n flipped, from bit 16 up. */
     stack: Word,
     harts: HartCount(config),
+    interleavedStacks: StackRange,
     /** Ends the run: each path is reported as a `halted` event, and stops. */
     halt: Bool,
     hostReply: HostReply,
-    fetchedWord: Word,
-    loadedLine: Words(config),
+    ...outsidePorts(config).inputs,
   },
   outputs: {
     hostEvent: HostEvent(config),
     /** The lanes that complete an instruction. It shows a debugger which threads run. */
     running: Valid({ warp: Warp(config), mask: Mask(config) }),
-    fetch: MemoryRead,
-    load: MemoryRead,
-    store: LineWrite(config),
+    /** A store, as it leaves the pipeline. It may reach the memory outside much later. */
+    storing: Valid({ address: Word, strobes: StrobesOf(config) }),
+    ...outsidePorts(config).outputs,
   },
 });
 
@@ -59,16 +65,18 @@ export const core = block("cordee_core", corePorts, (m, pins, config) => {
   const fetcher = m.instance("fetcher", fetchUnit(config));
   const buffer = m.instance("buffer", instructionBuffer(config));
   const hazards = m.instance("scoreboard", scoreboard(config));
-  const scheduler = m.instance("scheduler", SCHEDULERS[config.scheduler](config));
-  const registers = m.instance("registers", REGISTER_FILES[config.regfile](config));
+  const issue = m.instance("issue", issueStage(config));
+  const registers = m.instance("registers", REGISTER_FILES[config.regfile].file(config));
   const execute = m.instance("execute", executeStage(config));
   const guard = m.instance("guard", PROGRESS_GUARDS[config.progress](config));
   const branches = m.instance("branches", branchUnit(config));
-  const memory = m.instance("memory", loadStoreUnit(config));
+  const accesses = m.instance("accesses", loadStoreUnit(config));
+  const memory = m.instance("memory", MEMORIES[config.memory](config));
   const csrs = m.instance("csrs", csrUnit(config));
   const system = m.instance("system", systemUnit(config));
   const retire = m.instance("commit", commit(config));
   const tracker = m.instance("tracker", TRACKERS[config.tracker](config));
+  const counts = m.instance("statistics", statistics(config));
   const products = hasExtension(config, "m") ? m.instance("multiplier", multiplier(config)) : undefined;
   const quotients = hasExtension(config, "m") ? m.instance("divider", divider(config)) : undefined;
   const traps = config.traps === "none" ? undefined : m.instance("traps", trapUnit(config));
@@ -77,28 +85,31 @@ export const core = block("cordee_core", corePorts, (m, pins, config) => {
   // Front end
   const { redirect } = tracker.out;
   const { accepted, full, issued } = buffer.out;
-  const { grant } = scheduler.out;
-  steering.connect({
-    entry: pins.entry,
-    supplied: full.or(fetcher.out.inFlight),
-    sequel: fetcher.out.sequel,
-    redirect,
-  });
-  fetcher.connect({
-    ...steering.out,
-    ...system.out,
-    memoryWord: pins.fetchedWord,
-    isAccepted: accepted.valid,
-    redirect,
-  });
+  const { grant } = issue.out;
+  const { code, parked, loaded } = memory.out;
+  const supplied = full.or(fetcher.out.inFlight).or(parked);
+  steering.connect({ entry: pins.entry, supplied, sequel: fetcher.out.sequel, redirect });
+  fetcher.connect({ ...steering.out, ...system.out, code, isAccepted: accepted.valid, redirect });
   buffer.connect({ fetched: fetcher.out.fetched, grant, redirect });
 
   // Issue and execute. Of the late results, loads go first.
   const { blocked, collected, operands, lateWritten } = registers.out;
-  const { loaded } = memory.out;
+  const { live } = steering.out;
   const late = quotients ? mux(loaded.valid, loaded, quotients.out.write) : loaded;
-  hazards.connect({ buffered: accepted, full, grant, lateWritten: { valid: lateWritten, warp: late.warp } });
-  scheduler.connect({ ready: hazards.out.ready.andNot(blocked) });
+  const [isLoadWritten, isQuotientWritten] = [lateWritten.and(loaded.valid), lateWritten.andNot(loaded.valid)];
+  const finished = onlyIf(execute.out.operation.isLate.not(), execute.out.operation);
+  const written = { ...late, valid: lateWritten };
+  const ready = hazards.out.ready.andNot(blocked);
+  hazards.connect({
+    buffered: accepted,
+    full,
+    grant,
+    finished,
+    lateWritten: written,
+    isQuotientWritten,
+    memoryHasRoom: memory.out.hasRoom,
+  });
+  issue.connect({ ...hazards.out, ...memory.out, ...retire.out, ready, live, redirect });
   registers.connect({ issued, result: retire.out.write, late });
   execute.connect({ collected, operands, active: tracker.out.active, harts: pins.harts, halt: pins.halt });
 
@@ -107,27 +118,39 @@ export const core = block("cordee_core", corePorts, (m, pins, config) => {
   const allowed = { ...execute.out.operation, mask: guard.out.allowed };
   stacks?.connect({ upcoming, operation: allowed });
   const operation = { ...allowed, ...stacks?.out };
-  const claims = [products, csrs, branches, memory, system].flatMap((unit) => (unit ? [unit.out.outcome] : []));
+  const claims = [products, csrs, branches, accesses, system].flatMap((unit) => (unit ? [unit.out.outcome] : []));
   const proposed = outcomeOf(operation, claims);
   const { outcome, isTrapping, state } = traps?.out ?? { outcome: proposed, isTrapping: false, state: zero(TrapState) };
   branches.connect({ operation });
   products?.connect({ operation });
-  quotients?.connect({ operation, isWritten: lateWritten.andNot(loaded.valid) });
-  memory.connect({ operation, line: pins.loadedLine, isWritten: lateWritten.and(loaded.valid) });
+  quotients?.connect({ operation, isWritten: isQuotientWritten });
+  accesses.connect({ operation, upcoming, stacks: pins.interleavedStacks, firstWord: memory.out.firstWord });
   csrs.connect({ operation, upcoming, done: outcome.done, stack: pins.stack, state });
   system.connect({ operation, reply: pins.hostReply });
   traps?.connect({ operation, upcoming, proposed, hostDeclines: pins.hostReply.declines, written: csrs.out.written });
 
-  // Commit
+  // Memory and commit
+  const { access } = accesses.out;
+  const flushesCode = operation.valid.and(isFenceI(operation.word)).and(operation.mask.any());
+  memory.connect({ ...pins, ...fetcher.out, access, isWritten: isLoadWritten, redirect, flushesCode });
   retire.connect({ operation, outcome, isTrapping, hasHandler: state.mtvec.any() });
   guard.connect({ ...execute.out, done: outcome.done, proposed: retire.out.update });
   tracker.connect({ lookup: collected, update: guard.out.update });
-  m.wire("retirement", { issue: retire.out.retired, late: { ...late, valid: lateWritten } });
+
+  // For those who watch
+  const { independent, waitingLong } = hazards.out;
+  const stalled = { throttled: ready, registers: hazards.out.ready, unitBusy: independent, lateResult: waitingLong };
+  counts.connect({
+    issues: grant.valid,
+    stalled: { ...stalled, dependency: full, instructionMiss: parked, fetch: live, idle: live },
+    operation: execute.out.operation,
+    done: outcome.done,
+  });
+  m.wire("retirement", { issue: retire.out.retired, late: written });
   return {
+    ...memory.out,
     hostEvent: retire.out.event,
     running: { ...retire.out.retired, mask: outcome.done },
-    fetch: fetcher.out.memoryRead,
-    load: memory.out.read,
-    store: memory.out.write,
+    storing: { ...access, valid: access.writes },
   };
 });

@@ -24,6 +24,7 @@ export const RegisterUse = {
   /** Its result comes after stage 8: from memory, or from the divider. */
   isLate: Bool,
   isDivide: Bool,
+  isMemory: Bool,
   /** It uses memory in two cycles running. */
   isAmo: Bool,
 };

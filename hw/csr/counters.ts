@@ -12,6 +12,7 @@ import {
   mux,
   zip,
 } from "../../sim/hdl/index.ts";
+import { incremented } from "../lib/arithmetic.ts";
 import { selectLane } from "../lib/select-lane.ts";
 import { stage } from "../lib/stage.ts";
 import { Mask, Warp, type Shape } from "../types.ts";
@@ -49,8 +50,8 @@ export const counters = block(
 
     const turn = turns.at(upcoming.warp);
     const next = { warp: upcoming.warp, lane: mux(upcoming.asked.valid, upcoming.asked.lane, turn) };
-    const nextTurn = lanes === 1 ? turn : turn.add(1);
-    m.when(upcoming.valid.andNot(upcoming.asked.valid), () => m.nextAt(turns, upcoming.warp, nextTurn));
+
+    m.when(upcoming.valid.andNot(upcoming.asked.valid), () => m.nextAt(turns, upcoming.warp, incremented(turn)));
     const { counts, unvisited } = recent.read(next.warp, upcoming.valid);
     const stored = totals.read(concat(next.warp, next.lane), upcoming.valid);
 

@@ -2,7 +2,7 @@ import { Bool, UInt, Valid, block, concat, constant, firstOf, mux } from "../../
 import { Cause, Operation, Outcome, Upcoming, leaderOf, serving } from "../execute/unit.ts";
 import { Action } from "../isa/control.ts";
 import { hasExtension } from "../isa/extensions.ts";
-import type { MemoryShape } from "../memory/access.ts";
+import type { MemoryShape } from "../memory/options.ts";
 import { depthAfter } from "../paths/depth.ts";
 import { Word } from "../types.ts";
 

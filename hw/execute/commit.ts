@@ -2,6 +2,7 @@ import { Bool, Valid, block, mux } from "../../sim/hdl/index.ts";
 import { predictedPcOf } from "../isa/sequence.ts";
 import type { PathShape } from "../paths/path.ts";
 import { PathUpdate } from "../paths/ports.ts";
+import { Comparison } from "../schedulers/backoff/ports.ts";
 import { Mask, RegisterNumber, RegisterWrite, Warp, Word, Words } from "../types.ts";
 import { Cause, Operation, Outcome, leaderOf } from "./unit.ts";
 
@@ -46,6 +47,7 @@ export const commit = block(
       update: PathUpdate(shape),
       event: HostEvent(shape),
       retired: Retired(shape),
+      comparison: Comparison(shape),
     },
   }),
   (m, { operation, outcome, isTrapping, hasHandler }) => {
@@ -54,15 +56,11 @@ export const commit = block(
     const counts = valid.and(mask.any());
     const exited = m.wire("exited", mask.andNot(a.mask.or(b.mask)));
 
-    m.when(valid.andNot(launch), () => {
-      m.when(done.any(), () => m.count("warpInstructions"));
-      m.when(mask.none(), () => m.count("wrongPathIssues"));
-      m.when(done.any().and(done.ne(mask)), () => m.count("replays"));
-      m.count("threadInstructions", done.countOnes());
-    });
     m.when(valid, () => m.assert(done.or(a.mask).or(b.mask).andNot(mask).none(), "only the operation's lanes move"));
 
+    const loop = { valid: b.mask.any().and(b.pc.lt(operation.pc)), target: b.pc, isUnanimous: a.mask.none() };
     return {
+      comparison: { ...operation, valid: counts.and(operation.compares), loop },
       retired: {
         ...operation,
         valid: counts.andNot(launch),

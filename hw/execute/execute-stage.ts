@@ -77,7 +77,7 @@ export const executeStage = block(
       leaderResult: mux(isBranch, 0, executed.result.at(executed.leader)),
       rs2Value: passed,
       leaderRs2: selectLane(passed, executed.leader),
-      comparison: mux(executed.compares, differences.at(executed.leader), 0),
+      comparisons: differences,
       nextPc: nextPcOf(executed),
     };
     return { upcoming: { ...instruction, leader, action }, operation };

@@ -1,5 +1,17 @@
 /** How a unit joins stage 8: it looks at each `Operation`, and gives a valid `Outcome` for those that are its own. */
-import { Enum, Index, UInt, Valid, broadcast, constant, mux, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import {
+  Bool,
+  Enum,
+  Index,
+  Lanes,
+  UInt,
+  Valid,
+  broadcast,
+  constant,
+  mux,
+  type Bits,
+  type SignalOf,
+} from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
 import { Path, type PathShape } from "../paths/path.ts";
 import { Instruction, Mask, Warp, Word, Words } from "../types.ts";
@@ -20,8 +32,9 @@ export const Operation = (shape: PathShape) => ({
   /** Kept only for the units that need it. */
   rs2Value: Words(shape),
   leaderRs2: Word,
-  /** For a branch or another comparison, some bits in which the leader's operands differ. Otherwise zero. */
-  comparison: Digest,
+  /** Whether it is a branch or another comparison, and if so some bits in which each lane's operands differ. */
+  compares: Bool,
+  comparisons: Lanes(shape.lanes, Digest),
   nextPc: Word,
 });
 export type Operation = SignalOf<ReturnType<typeof Operation>>;

@@ -13,16 +13,16 @@ export const fetchSteering = block(
   (shape: Shape) => ({
     inputs: {
       entry: Word,
-      /** The warps with an instruction in their buffer or on its way there. */
+      /** The warps with an instruction in their buffer or on its way there, and those that wait for the cache. */
       supplied: WarpSet(shape),
       /** What follows the fetch that ends in this cycle. */
       sequel: FetchRequest(shape),
       redirect: Redirect(shape),
     },
-    outputs: { request: FetchRequest(shape) },
+    outputs: { request: FetchRequest(shape), live: WarpSet(shape) },
   }),
   (m, { entry, supplied, sequel, redirect }, shape) => {
-    const live = m.reg("live", WarpSet(shape), { reset: -1 });
+    const live = m.reg("alive", WarpSet(shape), { reset: -1 });
     /** The warps that have had the first of their two launch instructions, and both. */
     const begun = m.reg("begun", WarpSet(shape), { reset: 0 });
     const launched = m.reg("launched", WarpSet(shape), { reset: 0 });
@@ -43,6 +43,6 @@ export const fetchSteering = block(
     m.when(redirect.valid, () => m.nextAt(next, redirect.warp, { pc: redirect.pc, hasHalf: false }));
 
     // A slot that no warp needs fetches ahead, which lets a lone warp issue in every other cycle.
-    return { request: mux(valid, inTurn, onlyIf(sequel.launch.not(), sequel)) };
+    return { live, request: mux(valid, inTurn, onlyIf(sequel.launch.not(), sequel)) };
   },
 );

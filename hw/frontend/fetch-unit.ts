@@ -1,16 +1,16 @@
-import { Bool, Lanes, block, constant, mux, type Bits } from "../../sim/hdl/index.ts";
+import { Bool, Lanes, Valid, block, constant, mux, type Bits } from "../../sim/hdl/index.ts";
 import { hasExtension, type Isa } from "../isa/extensions.ts";
 import { CSRS, OPCODES, REGISTERS } from "../isa/instructions.ts";
 import { predecode } from "../isa/predecode.ts";
 import { isFenceI, predictedPcOf } from "../isa/sequence.ts";
 import { onlyIf, stage } from "../lib/stage.ts";
 import { concerns, warpSet } from "../lib/warp-set.ts";
-import { MemoryRead } from "../memory/access.ts";
 import {
   FetchRequest,
   Instruction,
   Redirect,
   RegisterNumber,
+  Warp,
   WarpSet,
   Word,
   type Shape,
@@ -23,34 +23,35 @@ function launchWord(rd: number): Bits {
   return constant((CSRS.mhartid << 20) | (0b010 << 12) | (rd << 7) | OPCODES.system, 32);
 }
 
-/** Stages 2 and 3. Reads the instruction word and notes its registers. A redirect drops its warp's fetches. */
+/** Stages 2 and 3. Reads the instruction word and notes its registers. A redirect or a miss drops a fetch. */
 export const fetchUnit = block(
   "fetch_unit",
   (shape: Shape & Isa) => ({
     inputs: {
       request: FetchRequest(shape),
       redirect: Redirect(shape),
-      memoryWord: Word,
+      code: Valid({ word: Word }),
       /** The buffer takes `fetched`. */
       isAccepted: Bool,
       ecallArguments: Lanes(shape.warps, RegisterNumber),
     },
     outputs: {
-      memoryRead: MemoryRead,
+      codeRequest: Valid({ warp: Warp(shape), address: Word }),
       fetched: Instruction(shape),
       sequel: FetchRequest(shape),
       inFlight: WarpSet(shape),
     },
   }),
-  (m, { request, redirect, memoryWord, isAccepted, ecallArguments }, shape) => {
+  (m, { request, redirect, code, isAccepted, ecallArguments }, shape) => {
     const unlessRedirected = <S extends SomeWarp>(fetch: S): S => onlyIf(concerns(redirect, fetch.warp).not(), fetch);
     const reading = stage(m, "reading", unlessRedirected(request));
-    const arriving = unlessRedirected(stage(m, "arriving", unlessRedirected(reading)));
+    const awaited = unlessRedirected(stage(m, "arriving", unlessRedirected(reading)));
+    const arriving = onlyIf(code.valid.or(awaited.launch), awaited);
 
     const cutter = hasExtension(shape, "c") ? m.instance("aligner", aligner(shape)) : undefined;
-    const cut = cutter?.out ?? { word: memoryWord, isCompressed: constant(0, 1), isWhole: constant(1, 1) };
+    const cut = cutter?.out ?? { word: code.word, isCompressed: constant(0, 1), isWhole: constant(1, 1) };
     const isKept = isAccepted.or(arriving.valid.andNot(cut.isWhole));
-    cutter?.connect({ reading, arriving, memoryWord, isKept });
+    cutter?.connect({ reading, arriving, memoryWord: code.word, isKept });
 
     // The two instructions of a launch differ in this bit of their PC.
     const madeUp = mux(arriving.pc.bit(2), launchWord(REGISTERS.a0), launchWord(REGISTERS.sp));
@@ -65,10 +66,13 @@ export const fetchUnit = block(
       .andNot(isHalfStale)
       .and(cutter !== undefined);
     return {
-      memoryRead: { valid: reading.valid, address: mux(reading.hasHalf, reading.pc.add(2), reading.pc) },
+      codeRequest: {
+        ...onlyIf(reading.launch.not(), unlessRedirected(reading)),
+        address: mux(reading.hasHalf, reading.pc.add(2), reading.pc),
+      },
       fetched,
       sequel: { ...arriving, valid: isKept, pc, hasHalf },
-      inFlight: warpSet(shape, reading).or(warpSet(shape, arriving)),
+      inFlight: warpSet(shape, reading).or(warpSet(shape, awaited)),
     };
   },
 );

@@ -43,6 +43,7 @@ export function predecode(isa: Isa, word: Bits, ecallArgument: Bits): SignalOf<t
       .or(isDivide)
       .or(isAtomic.and(word.slice(28, 27).ne(0b11))),
     isDivide,
+    isMemory: isAny("load", "store").or(isAtomic),
     isAmo: isAtomic.andNot(word.bit(28)),
   };
 }

@@ -1,22 +1,20 @@
-/** Memory is reached a line at a time. A line has as many words as a warp has lanes. */
+/** Memory is reached a line at a time. */
 import {
+  Bool,
   Enum,
+  Index,
   Lanes,
   UInt,
   Valid,
-  concat,
   constant,
   fromBits,
   indexWidth,
   type Bits,
   type SignalOf,
 } from "../../sim/hdl/index.ts";
-import type { PathShape } from "../paths/path.ts";
-import { Word, Words, type Shape } from "../types.ts";
-
-export interface MemoryShape extends PathShape {
-  readonly misaligned: "split" | "trap";
-}
+import { Line, Strobes } from "../caches/link.ts";
+import { Mask, RegisterNumber, Warp, Word } from "../types.ts";
+import { lineWordsOf, scratchpadRowsOf, type MemoryShape } from "./options.ts";
 
 /** Numbered as in the low bits of a load's or store's funct3. */
 export const Size = Enum("byte", "half", "word");
@@ -36,19 +34,62 @@ export function bytesOf(address: Bits, size: Size): Bits {
   return bytes.shl(address.truncate(2));
 }
 
-/** How far into its word an address lies, in bits. */
-export function bitOffset(address: Bits): Bits {
-  return concat(address.truncate(2), constant(0, 3));
+/** The bits of an address that lie within a line. */
+export function offsetBits(shape: MemoryShape): number {
+  return 2 + indexWidth(lineWordsOf(shape));
 }
 
-/** The word of its line that an address lies in. */
-export function wordInLine(address: Bits, { lanes }: Shape): Bits {
-  return address.slice(1 + indexWidth(lanes), 2);
+export function wordInLine(address: Bits, shape: MemoryShape): Bits {
+  return address.slice(offsetBits(shape) - 1, 2);
 }
+
+export function lineOf(address: Bits, shape: MemoryShape): Bits {
+  return address.and(-4 * lineWordsOf(shape));
+}
+
+export const LineOf = (shape: MemoryShape) => Line({ lineWords: lineWordsOf(shape) });
+export const StrobesOf = (shape: MemoryShape) => Strobes({ lineWords: lineWordsOf(shape) });
+
+/** How lanes and the words of a line belong together. Each coalescer uses one of the two lane fields. */
+export const Route = (shape: MemoryShape) => ({
+  size: Size,
+  leaderOffset: UInt(offsetBits(shape)),
+  inSequence: UInt(shape.coalescer === "pattern" ? shape.lanes : 0),
+  offsets: Lanes(shape.lanes, UInt(shape.coalescer === "line" ? offsetBits(shape) : 0)),
+});
+
+/** What is needed to finish an access once its line is there. */
+export const Note = (shape: MemoryShape) => ({
+  /** The scoreboard awaits a write to `rd`, even if the mask is empty. */
+  isLate: Bool,
+  warp: Warp(shape),
+  rd: RegisterNumber,
+  mask: Mask(shape),
+  route: Route(shape),
+  isSigned: Bool,
+  straddles: Bool,
+  isSecond: Bool,
+  amo: Valid({ funct5: UInt(5) }),
+  /** An AMO's operand, or the first word of a load that straddles two. */
+  operand: Word,
+});
+export type Note = SignalOf<ReturnType<typeof Note>>;
+
+/** An AMO both reads and writes. In the scratchpad each word has a row of its own. */
+export const Access = (shape: MemoryShape) =>
+  Valid({
+    address: Word,
+    reads: Bool,
+    writes: Bool,
+    words: LineOf(shape),
+    strobes: StrobesOf(shape),
+    isLocal: Bool,
+    rows: Lanes(lineWordsOf(shape), Index(scratchpadRowsOf(shape) || 1)),
+    note: Note(shape),
+  });
 
 /** The data comes in the next cycle. */
 export const MemoryRead = Valid({ address: Word });
 
-/** `strobes` has a bit for each byte to be written. */
-export const LineWrite = (shape: Shape) =>
-  Valid({ address: Word, words: Words(shape), strobes: Lanes(shape.lanes, UInt(4)) });
+export const LineWrite = (shape: MemoryShape) =>
+  Valid({ address: Word, words: LineOf(shape), strobes: StrobesOf(shape) });

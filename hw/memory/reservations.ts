@@ -1,6 +1,8 @@
 import { Bool, Index, Lanes, UInt, Valid, blend, block, lanesOf, mux, type Bits } from "../../sim/hdl/index.ts";
-import { Mask, Warp, Word, Words, type Shape } from "../types.ts";
+import { folded } from "../lib/arithmetic.ts";
+import { Mask, Warp, Word, Words } from "../types.ts";
 import { wordInLine } from "./access.ts";
+import { lineWordsOf, type MemoryShape } from "./options.ts";
 
 const LINE_TAG_BITS = 10;
 
@@ -10,7 +12,7 @@ const LINE_TAG_BITS = 10;
  */
 export const reservations = block(
   "reservations",
-  (shape: Shape) => ({
+  (shape: MemoryShape) => ({
     inputs: {
       /** The LR or SC in stage 8. Its lanes are all in the leader's line. */
       access: { warp: Warp(shape), leader: Index(shape.lanes), address: Word, addresses: Words(shape) },
@@ -18,16 +20,12 @@ export const reservations = block(
       dropping: Mask(shape),
       write: Valid({ address: Word, isWholeLine: Bool }),
     },
-    outputs: { holders: Mask(shape), leaderHoldsAddress: Bool },
+    outputs: { holders: Mask(shape), isAnyHeld: Bool, leaderHoldsAddress: Bool },
   }),
   (m, { access, reserving, dropping, write }, shape) => {
-    const Tag = { line: UInt(LINE_TAG_BITS), word: Index(shape.lanes) };
+    const Tag = { line: UInt(LINE_TAG_BITS), word: Index(lineWordsOf(shape)) };
     const lineTagOf = (address: Bits): Bits => {
-      const line = address.shr(2 + Tag.word.width);
-      return line
-        .xor(line.shr(LINE_TAG_BITS))
-        .xor(line.shr(2 * LINE_TAG_BITS))
-        .truncate(LINE_TAG_BITS);
+      return folded(address.slice(31, 2 + Tag.word.width), LINE_TAG_BITS);
     };
     const asked = { line: lineTagOf(access.address), word: wordInLine(access.address, shape) };
     const hit = { line: lineTagOf(write.address), word: wordInLine(write.address, shape) };
@@ -53,6 +51,10 @@ export const reservations = block(
     const { held, tag } = lanesOf(warps).at(access.warp);
     return {
       holders: held,
+      isAnyHeld: warps
+        .map((each) => each.held)
+        .reduce((a, b) => a.or(b))
+        .any(),
       leaderHoldsAddress: held.bit(access.leader).and(tag.line.eq(asked.line)).and(tag.word.eq(asked.word)),
     };
   },

@@ -1,5 +1,5 @@
 import { Bool, Index, Lanes, Valid, block } from "../../sim/hdl/index.ts";
-import { Warp, Word, type Shape } from "../types.ts";
+import { SomeWarp, Warp, Word, type Shape } from "../types.ts";
 
 /**
  * An access that lies in two words takes two issues, for the leader alone. This remembers the first. Any other issue of
@@ -9,17 +9,17 @@ export const straddler = block(
   "straddler",
   (shape: Shape) => ({
     inputs: {
+      upcoming: SomeWarp(shape),
       issue: Valid({ warp: Warp(shape), leader: Index(shape.lanes), straddles: Bool }),
-      /** What the first issue of a load found, a cycle after it. */
+      /** What the first issue of a load found. It comes before the second issues. */
       found: Valid({ warp: Warp(shape), word: Word }),
     },
     outputs: {
       isSecond: Bool,
-      /** A cycle after the second issue. */
       firstWord: Word,
     },
   }),
-  (m, { issue, found }, { warps, lanes }) => {
+  (m, { upcoming, issue, found }, { warps, lanes }) => {
     const begun = m.reg("begun", Lanes(warps, Valid({ leader: Index(lanes) })), { reset: 0 });
     const firstWords = m.ram("firstWords", Word, warps);
 
@@ -29,6 +29,6 @@ export const straddler = block(
       m.nextAt(begun, issue.warp, { valid: issue.straddles.andNot(isSecond), leader: issue.leader }),
     );
     m.when(found.valid, () => firstWords.write(found.warp, found.word));
-    return { isSecond, firstWord: firstWords.read(issue.warp, isSecond) };
+    return { isSecond, firstWord: firstWords.read(upcoming.warp, upcoming.valid.and(begun.at(upcoming.warp).valid)) };
   },
 );

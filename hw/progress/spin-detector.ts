@@ -86,7 +86,7 @@ export const spinDetector = block(
     const isLoopEnd = update.b.pc.lt(operation.pc).and(rd.none()).and(action.is(Action.jump).not().or(rs1.none()));
     const loopsBack = isLoopEnd.and(update.b.mask.any());
     const isVisit = reads.and(signature.eq(now.anchor));
-    const sample = mux(reads, signature, operation.comparison);
+    const sample = mux(reads, signature, mux(operation.compares, operation.comparisons.at(leader), 0));
     const loop = following(now.loop, sample, loopsBack);
     const poll = following(now.poll, sample, isVisit);
 

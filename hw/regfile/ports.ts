@@ -1,10 +1,17 @@
 import { Bool } from "../../sim/hdl/index.ts";
 import { Instruction, RegisterWrite, WarpSet, Words, type Shape } from "../types.ts";
 
+export interface RegisterFileShape extends Shape {
+  readonly "register-banks": number;
+  readonly "bank-layout": "swizzled" | "plain";
+  readonly collectors: number;
+  readonly "register-cache": number;
+}
+
 export const Operands = (shape: Shape) => ({ rs1: Words(shape), rs2: Words(shape) });
 
-/** Stages 5 and 6, and write-back. An instruction sees the `result` of all that issued before it. */
-export const registerFilePorts = (shape: Shape) => ({
+/** Stages 5 and 6, and write-back. Which earlier results an instruction sees is for the file's scoreboard to know. */
+export const registerFilePorts = (shape: RegisterFileShape) => ({
   inputs: {
     issued: Instruction(shape),
     /** Always written at once. Its `rd` is never x0. */

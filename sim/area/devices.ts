@@ -10,6 +10,8 @@ export interface Device {
   readonly carryIsInLut: boolean;
   /** A logic element can give out its LUT's value as well as its flip-flop's. */
   readonly hasTwoOutputs: boolean;
+  /** What real synthesis adds to the LUTs of a mapping for area alone. It is fitted where there is a tool to fit it to. */
+  readonly lutOverhead: number;
 }
 
 // prettier-ignore
@@ -21,6 +23,7 @@ export const DEVICES = {
     multiplierWidth: 18,
     carryIsInLut: true,
     hasTwoOutputs: true,
+    lutOverhead: 0,
   },
   ice40: {
     title: "Lattice iCE40",
@@ -29,6 +32,7 @@ export const DEVICES = {
     multiplierWidth: 16,
     carryIsInLut: false,
     hasTwoOutputs: false,
+    lutOverhead: 0.04,
   },
 } satisfies Record<string, Device>;
 

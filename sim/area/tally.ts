@@ -46,6 +46,11 @@ export class Tally {
     this.mapper = new LutMapper(gates, [...pins, ...chains.all]);
 
     this.countLuts(device.carryIsInLut ? pins : [...pins, ...chains.ofCarries]);
+    for (const cost of this.costs) {
+      const overhead = Math.round(cost.luts * device.lutOverhead);
+      cost.luts += overhead;
+      cost.logicElements += overhead;
+    }
     this.countFlipFlops();
     for (const row of ramRows) this.costAt(gateOf(row.outputs[0])).ramBlocks++;
     for (const multiplier of multipliers) this.costAt(gateOf(multiplier.outputs[0])).dsps++;

@@ -50,7 +50,9 @@ function ramNodes({ fields, read, write }: Ram): Node[] {
 }
 
 function refuseUndriven(scope: Scope): void {
-  const neverSet = new Set(scope.registers.filter(({ node, next }) => next === node).map(({ node }) => node));
+  const neverSet = new Set(
+    scope.registers.filter(({ node, next }) => next === node && node.width > 0).map(({ node }) => node),
+  );
   for (const { kind, path, node, site } of scope.nets) {
     if (!neverSet.has(node) && (node.op !== "wire" || node.args.length > 0)) continue;
     const cure =

@@ -19,13 +19,13 @@ export type ValueOf<T> =
         ? ValueOf<Element>[]
         : { [Key in keyof T]: ValueOf<T[Key]> };
 
-/** Like `ValueOf`, but any literal will do for bits, and the fields left out keep their values. */
+/** Like `ValueOf`, but any literal will do for bits, one value for all lanes, and the fields left out keep their values. */
 export type SettingOf<T> = T extends BitsType
   ? Literal
   : T extends EnumType<infer Member>
     ? Member
     : T extends LanesType<infer Element>
-      ? readonly SettingOf<Element>[]
+      ? readonly SettingOf<Element>[] | SettingOf<Element>
       : { readonly [Key in keyof T]?: SettingOf<T[Key]> };
 
 export function readValue(type: Type, signal: Signal, read: (node: Node) => readonly bigint[], lane = 0): unknown {
@@ -54,10 +54,11 @@ export function writeSetting(
   if (signal instanceof Bits || signal instanceof EnumSignal) {
     write(signal.node, lane, encode(signal, setting));
   } else if (signal instanceof LaneVector) {
-    if (!Array.isArray(setting) || setting.length !== signal.count) {
+    const elements: unknown[] = Array.isArray(setting) ? setting : new Array<unknown>(signal.count).fill(setting);
+    if (elements.length !== signal.count) {
       throw new HdlError(`this port has ${signal.count} lanes. Set it to an array of that length.`);
     }
-    setting.forEach((element, index) => writeSetting(signal.each, element, write, index));
+    elements.forEach((element, index) => writeSetting(signal.each, element, write, index));
   } else {
     const names = Object.keys(signal).join(", ");
     if (typeof setting !== "object" || setting === null) throw new HdlError(`expected a record of ${names}.`);

@@ -7,9 +7,19 @@ import { TrackerDriver } from "./tracker.ts";
 
 const SHAPES = [
   { warps: 1, lanes: 1 },
-  { warps: 2, lanes: 2, priority: "pc" },
-  { warps: 1, lanes: 4 },
+  {
+    warps: 2,
+    lanes: 2,
+    priority: "pc",
+    memory: "scratchpad",
+    coalescer: "pattern",
+    isa: "rv32i",
+    scheduler: "two-level",
+  },
+  { warps: 1, lanes: 4, "register-cache": 2, "l1-write": "through", "l1-ways": 1, "dram-scheduler": "fifo" },
   { warps: 8, lanes: 8 },
+  { warps: 4, lanes: 8, scheduler: "gto", backoff: "bows", "register-cache": 4, "l1-bytes": 256, "l2-bytes": 4096 },
+  { warps: 8, lanes: 16, scheduler: "ccws", backoff: "greedy", "dram-timing": "gddr5", memory: "scratchpad" },
   { warps: 64, lanes: 16, priority: "pc" },
   { warps: 4, lanes: 64 },
 ];

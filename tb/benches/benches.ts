@@ -2,11 +2,15 @@ import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { aluBench } from "./alu.ts";
 import type { BlockBench } from "./bench.ts";
 import { branchUnitBench } from "./branch-unit.ts";
+import { cacheBench } from "./cache.ts";
 import { coalescerBench } from "./coalescer.ts";
+import { collectorBench } from "./collector.ts";
 import { compactSortBench } from "./compact-sort.ts";
 import { decoderBench } from "./decoder.ts";
+import { dramBench } from "./dram.ts";
 import { expanderBench } from "./expander.ts";
 import { frontEndBench } from "./front-end.ts";
+import { instructionCacheBench } from "./instruction-cache.ts";
 import { loadStoreBench } from "./load-store.ts";
 import { dividerBench, multiplierBench } from "./multiply-divide.ts";
 import { registerFileBench } from "./register-file.ts";
@@ -19,6 +23,7 @@ export const BLOCK_BENCHES: Record<string, BlockBench> = {
   scoreboard: scoreboardBench,
   scheduler: schedulerBench,
   regfile: registerFileBench,
+  collector: collectorBench,
   decoder: decoderBench,
   expander: expanderBench,
   alu: aluBench,
@@ -27,6 +32,9 @@ export const BLOCK_BENCHES: Record<string, BlockBench> = {
   "branch-unit": branchUnitBench,
   coalescer: coalescerBench,
   "load-store": loadStoreBench,
+  cache: cacheBench,
+  "instruction-cache": instructionCacheBench,
+  dram: dramBench,
   "compact-sort": compactSortBench,
   ...Object.fromEntries(Object.entries(TRACKERS).map(([name, tracker]) => [name, trackerBench(name, tracker)])),
 };

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { coalescer } from "../../hw/memory/coalescer.ts";
+import { COALESCERS } from "../../hw/memory/coalescers/coalescers.ts";
+import { lineWordsOf } from "../../hw/memory/options.ts";
 import { SIZES, randomAccess } from "./access-patterns.ts";
 import { has, lanesIn, maskOf, type BlockBench } from "./bench.ts";
 
@@ -8,22 +9,25 @@ const ROUNDS = 500;
 export const coalescerBench: BlockBench = {
   summary: "Which lanes follow the leader into one memory access",
   run(run) {
-    const { lanes } = run.config;
-    const arbiter = run.simulate(coalescer(run.config));
+    const { config } = run;
+    const { lanes } = config;
+    const arbiter = run.simulate(COALESCERS[config.coalescer].arbiter(config));
+    const lineOf = (address: number): number => address - (address % (4 * lineWordsOf(config)));
     let followers = 0;
     for (let round = 0; round < ROUNDS; round++) {
       const { size, addresses, mask, leader } = randomAccess(run.random, lanes);
-      if (run.random.chance(0.1)) addresses[run.random.below(lanes)] |= 1;
+      const odd = run.random.below(lanes);
+      if (run.random.chance(0.1) && odd !== leader) addresses[odd] |= 1;
       const leaderAddress = addresses[leader];
       arbiter.set({ addresses, mask, leaderAddress, size: SIZES[size] });
 
-      const line = leaderAddress - (leaderAddress % (4 * lanes));
-      const expected = maskOf(lanes, (lane) => {
-        const isOwnWord = SIZES[size] === "word" && addresses[lane] === line + 4 * lane;
-        return has(mask, lane) && leaderAddress % 2 ** size === 0 && (isOwnWord || addresses[lane] === leaderAddress);
-      });
+      const follows = (address: number, lane: number): boolean =>
+        config.coalescer === "line"
+          ? lineOf(address) === lineOf(leaderAddress) && address % 2 ** size === 0
+          : address === leaderAddress || (SIZES[size] === "word" && address === lineOf(leaderAddress) + 4 * lane);
+      const expected = maskOf(lanes, (lane) => has(mask, lane) && follows(addresses[lane], lane));
       assert.equal(arbiter.out.served, expected);
-      followers += lanesIn(expected, lanes).filter((lane) => lane !== leader).length;
+      followers += lanesIn(expected, lanes).length - 1;
       arbiter.step();
     }
     return `Checked ${ROUNDS} leaders and ${followers} followers`;

@@ -29,9 +29,15 @@ const frontEnd = block(
     const { sequel, inFlight, fetched } = fetcher.out;
     const ecallArguments = broadcast(shape.warps, constant(0, 5));
     steering.connect({ entry: ENTRY, supplied: buffer.out.full.or(inFlight), sequel, redirect });
-    fetcher.connect({ ...steering.out, memoryWord, redirect, isAccepted: buffer.out.accepted.valid, ecallArguments });
+    fetcher.connect({
+      ...steering.out,
+      code: { valid: true, word: memoryWord },
+      redirect,
+      isAccepted: buffer.out.accepted.valid,
+      ecallArguments,
+    });
     buffer.connect({ fetched, grant, redirect });
-    return { ...buffer.out, ...fetcher.out };
+    return { ...buffer.out, memoryRead: fetcher.out.codeRequest };
   },
 );
 

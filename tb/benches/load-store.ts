@@ -1,77 +1,124 @@
 import assert from "node:assert/strict";
+import type { Config } from "../../hw/config.ts";
+import { unitPorts } from "../../hw/execute/unit.ts";
+import { LineOf, LineWrite, MemoryRead } from "../../hw/memory/access.ts";
 import { loadStoreUnit } from "../../hw/memory/load-store-unit.ts";
+import { MEMORIES } from "../../hw/memory/memories.ts";
+import { lineWordsOf } from "../../hw/memory/options.ts";
+import { memoryPorts } from "../../hw/memory/ports.ts";
+import { RegisterWrite } from "../../hw/types.ts";
+import { Bool, block, zero } from "../../sim/hdl/index.ts";
 import { randomAccess } from "./access-patterns.ts";
 import { has, lanesIn, range, type BlockBench } from "./bench.ts";
 
-const ACCESSES = 200;
-const DRAIN_CYCLES = 4;
+const ACCESSES = 150;
+const MAX_WAIT_CYCLES = 20_000;
+/** The accesses fall into this many regions, far enough apart to replace each other in a cache. */
+const REGIONS = 12;
+const REGION_BYTES = 2 ** 17;
 
-/** `memory` is changed through the unit's ports, and `model` one lane at a time. They must stay equal. */
+const memorySystem = block(
+  "memory_system",
+  (config: Config) => ({
+    inputs: { ...unitPorts(config).inputs, loadedLine: LineOf(config), mayWrite: Bool },
+    outputs: {
+      ...unitPorts(config).outputs,
+      load: MemoryRead,
+      store: LineWrite(config),
+      loaded: RegisterWrite(config),
+      hasRoom: Bool,
+    },
+  }),
+  (m, { operation, loadedLine, mayWrite }, config) => {
+    const accesses = m.instance("accesses", loadStoreUnit(config));
+    const memory = m.instance("memory", MEMORIES[config.memory](config));
+    accesses.connect({ operation, upcoming: operation, stacks: { from: 0, to: 0 }, firstWord: memory.out.firstWord });
+    memory.connect({
+      ...zero(memoryPorts(config).inputs),
+      ...accesses.out,
+      loadedLine,
+      isWritten: mayWrite.and(memory.out.loaded.valid),
+    });
+    return { ...accesses.out, ...memory.out };
+  },
+);
+
+/** `cells` is changed through the ports, and `model` one lane at a time. Every load must find what the model has. */
 export const loadStoreBench: BlockBench = {
-  summary: "Loads and stores of all sizes, with replay, through the gather stage and the load FIFO",
+  summary: "Loads and stores of all sizes, with replay, through the memory system that the flags choose",
   run(run) {
-    const { random } = run;
-    const { lanes } = run.config;
-    const unit = run.simulate(loadStoreUnit(run.config));
-    const memory = Buffer.from(range(16 * lanes).map(() => random.below(256)));
-    const model = Buffer.from(memory);
-    const awaited: { mask: bigint; values: number[] }[] = [];
+    const { random, config } = run;
+    const { lanes } = config;
+    const lineWords = lineWordsOf(config);
+    const unit = run.simulate(memorySystem(config));
+    const cells = Buffer.alloc(REGIONS * REGION_BYTES);
+    for (const region of range(REGIONS))
+      cells.set(
+        range(16 * lanes).map(() => random.below(256)),
+        region * REGION_BYTES,
+      );
+    const model = Buffer.from(cells);
+    /** By the register that each load is given. */
+    const awaited = new Map<number, { mask: bigint; values: number[] }>();
 
     /** The write port is sure to be free only while a load passes stage 8. */
     const endCycle = (isPortFree: boolean): void => {
-      const { read, write, loaded } = unit.out;
-      const isWritten = loaded.valid && (isPortFree || random.chance(0.3));
-      if (isWritten) {
+      const { load, store, loaded } = unit.out;
+      const mayWrite = isPortFree || random.chance(0.3);
+      if (mayWrite && loaded.valid) {
         const values = lanesIn(loaded.mask, lanes).map((lane) => Number(loaded.data[lane]));
-        assert.deepEqual({ mask: loaded.mask, values }, awaited.shift());
+        assert.deepEqual({ mask: loaded.mask, values }, awaited.get(Number(loaded.rd)));
+        awaited.delete(Number(loaded.rd));
       }
-      unit.set({ isWritten });
+      unit.set({ mayWrite });
       unit.step();
-      const wordAt = (address: bigint, word: number): number => (Number(address) & -(4 * lanes)) + 4 * word;
-      if (read.valid) unit.set({ line: range(lanes).map((word) => memory.readUInt32LE(wordAt(read.address, word))) });
-      for (const word of write.valid ? range(lanes) : []) {
-        for (const byte of lanesIn(write.strobes[word], 4)) {
-          memory[wordAt(write.address, word) + byte] = Number(write.words[word]) >>> (8 * byte);
-        }
+      unit.set({ operation: { valid: false } });
+      if (load.valid)
+        unit.set({ loadedLine: range(lineWords).map((word) => cells.readUInt32LE(Number(load.address) + 4 * word)) });
+      for (const word of store.valid ? range(lineWords) : []) {
+        for (const byte of lanesIn(store.strobes[word], 4))
+          cells[Number(store.address) + 4 * word + byte] = Number(store.words[word]) >>> (8 * byte);
+      }
+    };
+    const waitUntil = (isDone: () => boolean, what: string): void => {
+      for (let cycle = 0; !isDone(); cycle++) {
+        assert.ok(cycle < MAX_WAIT_CYCLES, what);
+        endCycle(false);
       }
     };
 
-    let replays = -ACCESSES;
+    let issues = 0;
     for (let count = 0; count < ACCESSES; count++) {
-      const { size, isStore, addresses, mask: wanted } = randomAccess(random, lanes);
+      const { size, isStore, addresses: offsets, mask: wanted } = randomAccess(random, lanes);
+      const region = random.below(REGIONS) * REGION_BYTES;
+      const addresses = offsets.map((offset) => region + offset);
       const isUnsigned = !isStore && size < 2 && random.chance(0.5);
       const data = range(lanes).map(() => Number(random.uniformBits(32)));
       const word = (size + (isUnsigned ? 4 : 0)) << 12;
       unit.set({
         operation: { action: isStore ? "store" : "load", isLate: !isStore, word, result: addresses, rs2Value: data },
       });
-      for (let mask = wanted; mask !== 0n; replays++) {
-        const [leader] = lanesIn(mask, lanes);
+      for (let mask = wanted; mask !== 0n; issues++) {
+        const [[leader], rd] = [lanesIn(mask, lanes), issues % 32];
+        waitUntil(() => unit.out.hasRoom && !awaited.has(rd), "room must come");
         unit.set({
-          operation: { valid: true, mask, leader, leaderResult: addresses[leader], leaderRs2: data[leader] },
+          operation: { valid: true, mask, rd, leader, leaderResult: addresses[leader], leaderRs2: data[leader] },
         });
         const { done, b: replay } = unit.out.outcome;
         assert.ok(has(done, leader), "the leader must be served");
         assert.equal(replay.mask, mask & ~done);
 
-        const served = lanesIn(done, lanes);
-        const bytes = 2 ** size;
-        if (isStore) {
+        const [served, bytes] = [lanesIn(done, lanes), 2 ** size];
+        const read = (lane: number): number =>
+          model[isUnsigned ? "readUIntLE" : "readIntLE"](addresses[lane], bytes) >>> 0;
+        if (isStore)
           for (const lane of served.toReversed()) model.writeUIntLE(data[lane] % 256 ** bytes, addresses[lane], bytes);
-        } else {
-          const values = served.map(
-            (lane) => model[isUnsigned ? "readUIntLE" : "readIntLE"](addresses[lane], bytes) >>> 0,
-          );
-          awaited.push({ mask: done, values });
-        }
+        else awaited.set(rd, { mask: done, values: served.map(read) });
         endCycle(!isStore);
-        assert.deepEqual(memory, model);
         mask = replay.mask;
       }
     }
-    unit.set({ operation: { valid: false } });
-    for (let cycle = 0; cycle < DRAIN_CYCLES; cycle++) endCycle(true);
-    assert.deepEqual(awaited, [], "every load must come back");
-    return `Made ${ACCESSES} accesses with ${replays} replays`;
+    waitUntil(() => awaited.size === 0, "every load must come back");
+    return `Made ${ACCESSES} accesses with ${issues - ACCESSES} replays`;
   },
 };

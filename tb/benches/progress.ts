@@ -7,7 +7,7 @@ import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { progressBound } from "../../hw/progress/turns.ts";
 import { yieldGuard } from "../../hw/progress/yield-guard.ts";
 import { Mask } from "../../hw/types.ts";
-import { Bool, Lanes, UInt, blend, block, constant, mux, zero, type Bits } from "../../sim/hdl/index.ts";
+import { Bool, Lanes, UInt, blend, block, broadcast, constant, mux, zero, type Bits } from "../../sim/hdl/index.ts";
 import { Action } from "../../hw/isa/control.ts";
 import { range, type BlockBench } from "./bench.ts";
 
@@ -51,7 +51,8 @@ const contest = block(
       ...zero(Operation(config)),
       ...{ ...path, valid: phase.eq(2), launch, action, rd: noise.bit(6).extend(5) },
       leaderResult: noise.and(4),
-      comparison: mux(isWild, noise.slice(31, 16).and(1), noise.slice(31, 16)),
+      compares: constant(1, 1),
+      comparisons: broadcast(config.lanes, mux(isWild, noise.slice(31, 16).and(1), noise.slice(31, 16))),
     };
 
     const { allowed } = guard.out;

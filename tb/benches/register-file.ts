@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { REGISTER_FILES } from "../../hw/regfile/register-files.ts";
+import { parityBanks } from "../../hw/regfile/parity-banks.ts";
 import { has, lanesIn, range, type BlockBench } from "./bench.ts";
 
 const CYCLES = 1500;
@@ -20,7 +20,7 @@ export const registerFileBench: BlockBench = {
   run(run) {
     const { config, random } = run;
     const { warps, lanes } = config;
-    const file = run.simulate(REGISTER_FILES[config.regfile](config));
+    const file = run.simulate(parityBanks(config));
     const model = range(warps).map(() => range(32).map(() => range(lanes).fill(0)));
     const busyWarps = range(Math.min(warps, 4)).map((warp) => (warp < 2 ? warp : warps - warp + 1));
     const randomWrite = (warp: number, rd: number): Write => {

@@ -1,26 +1,39 @@
 import assert from "node:assert/strict";
-import { looseRoundRobin } from "../../hw/schedulers/loose-round-robin.ts";
+import { issueStage } from "../../hw/schedulers/issue-stage.ts";
+import { PATIENCE } from "../../hw/schedulers/starvation-guard.ts";
 import { has, range, type BlockBench } from "./bench.ts";
 
-const CYCLES = 500;
-
 export const schedulerBench: BlockBench = {
-  summary: "The loose round-robin warp scheduler, on random sets of ready warps",
+  summary: "The scheduler and back-off that the flags choose: only ready warps issue, and none starves",
   run(run) {
-    const { warps } = run.config;
-    const scheduler = run.simulate(looseRoundRobin(run.config));
-    let pointer = 0;
-    for (let cycle = 0; cycle < CYCLES; cycle++) {
-      const ready = run.random.bits(warps);
-      scheduler.set({ ready });
-      const expected = range(warps)
-        .map((step) => (pointer + step) % warps)
-        .find((warp) => has(ready, warp));
-      const { valid, warp } = scheduler.out.grant;
-      assert.equal(valid ? Number(warp) : undefined, expected);
-      if (expected !== undefined) pointer = expected + 1;
-      scheduler.step();
+    const { random, config } = run;
+    const { warps } = config;
+    const stage = run.simulate(issueStage(config));
+    const bound = warps * (PATIENCE + 2) + 10 * config["backoff-cycles"];
+    const lastGrant = range(warps).fill(0);
+    const everyone = 2n ** BigInt(warps) - 1n;
+    // The last warp always loads and spins, and the first keeps losing lines.
+    const [victim, cycles] = [warps - 1, Math.min(bound, 4000) + 500];
+    stage.set({
+      live: everyone,
+      contending: everyone,
+      loading: everyone,
+      missed: { valid: true },
+      evicted: { valid: true },
+    });
+    stage.set({
+      comparison: { warp: victim, mask: 1, loop: { valid: true, isUnanimous: true } },
+      redirect: { valid: true, warp: victim, live: true },
+    });
+    for (let cycle = 0; cycle < cycles; cycle++) {
+      const ready = cycle < 200 ? random.bits(warps) : everyone;
+      stage.set({ ready, comparison: { valid: cycle % 2 === 0 && cycle - lastGrant[victim] < 4 } });
+      const { valid, warp } = stage.out.grant;
+      if (valid) assert.ok(has(ready, Number(warp)), "only a ready warp issues");
+      if (valid) lastGrant[Number(warp)] = cycle;
+      if (config.progress !== "none") assert.ok(cycle - Math.min(...lastGrant) <= bound + 200, "no warp starves");
+      stage.step();
     }
-    return `Checked ${CYCLES} choices`;
+    return `Checked ${cycles} choices`;
   },
 };

@@ -12,7 +12,7 @@ export const scoreboardBench: BlockBench = {
   run(run) {
     const { random, config } = run;
     const { warps } = config;
-    const board = run.simulate(scoreboard(config));
+    const board = run.simulate(scoreboard({ ...config, regfile: "parity" }));
     const buffered = new Map<number, Use>();
     const awaited = new Map<number, Use>();
     /** For each warp that could divide, how many divisions have gone ahead of its own. */
@@ -27,7 +27,7 @@ export const scoreboardBench: BlockBench = {
     };
     let [grants, followsAmo] = [0, false];
     for (let cycle = 0; cycle < CYCLES; cycle++) {
-      board.set({ full: maskOf(warps, (warp) => buffered.has(warp)) });
+      board.set({ memoryHasRoom: true, full: maskOf(warps, (warp) => buffered.has(warp)) });
       const { ready } = board.out;
       for (const [warp, use] of buffered) {
         const mayGo = isIndependent(warp, use) && !followsAmo;
@@ -46,6 +46,7 @@ export const scoreboardBench: BlockBench = {
         buffered: { valid: filled !== undefined, warp: filled, ...use },
         grant: { valid: granted !== undefined, warp: granted },
         lateWritten: { valid: written !== undefined, warp: written },
+        isQuotientWritten: awaited.get(written ?? -1)?.isDivide === true,
       });
       board.step();
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, PRESETS } from "../../hw/config.ts";
 import { core } from "../../hw/core.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
 import { Simulator } from "../../sim/kernel/simulator.ts";
@@ -33,6 +33,17 @@ describe.skipIf(lacks(["iverilog", "verilator", "yosys"], "the hardware's Verilo
     { warps: 1, lanes: 1, tracker: "per-thread-pc" },
     { warps: 2, lanes: 32, tracker: "per-thread-pc", priority: "pc" },
     { warps: 8, lanes: 8, tracker: "path-list" },
+    { warps: 2, lanes: 2, tracker: "path-list", ...PRESETS.simty, scheduler: "two-level", backoff: "greedy" },
+    {
+      ...{ warps: 4, lanes: 4, tracker: "path-list", priority: "sp-pc", scheduler: "ccws", backoff: "bows" },
+      ...{
+        regfile: "collector",
+        "register-cache": 2,
+        "l2-bytes": 4096,
+        "scratchpad-bytes": 1024,
+        "interleave-stacks": 256,
+      },
+    },
   ])("of the $warps x $lanes core with $tracker draws no warning", (config) => {
     expect(verilogComplaints(folder, toVerilog(elaborate(core({ ...DEFAULT_CONFIG, ...config }))).text)).toBe("");
   });

@@ -10,7 +10,7 @@ import { paragraphs } from "../report/table.ts";
 import { areaOf, withSynthesis, type DesignArea } from "../studies/area.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import type { Flags } from "./flags.ts";
-import { configsFrom } from "./hardware-flags.ts";
+import { buildable, configsFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
 import { fileWriter, refuseClashes } from "./output-file.ts";
 import { forcedStylesFrom } from "./ram-flags.ts";
@@ -18,7 +18,7 @@ import { forcedStylesFrom } from "./ram-flags.ts";
 const MAX_SIDE_BY_SIDE = 2;
 
 export async function areaCommand(flags: Flags): Promise<number> {
-  const configs = configsFrom(flags, { tracker: ["path-list", "per-thread-pc"] });
+  const configs = configsFrom(flags, { tracker: ["path-list", "per-thread-pc"] }).map(buildable);
   const device = flags.choice("device", DEVICE_NAMES) ?? (flags.isSet("synth") ? "ice40" : "cyclone4");
   const circuits = configs.map((config) => elaborate(core(config)));
   const force = forcedStylesFrom(

@@ -10,6 +10,10 @@ export const RUN_FLAGS: Record<string, Options> = {
   engine: { ...textFlag("Run:", `Simulate with: ${ENGINE_NAMES.join(", ")}`), defaultDescription: ENGINE_NAMES[0] },
   check: { type: "boolean", group: "Run:", describe: "Hold every instruction of every thread against an ISA model" },
   "commit-log": textFlag("Run:", "Write each thread's instructions to this file, in Spike's format; implies --check"),
+  "stacks-at": textFlag(
+    "Host:",
+    "Where the stacks begin that --interleave-stacks means [default: the symbol __stacks, or the host's stacks]",
+  ),
   dir: textFlag("Host:", "Let the program use the files beneath this folder [default: none]"),
   tohost: textFlag("Host:", "The address of HTIF's tohost [default: its symbol, or the section .tohost]"),
   fromhost: textFlag("Host:", "The address of HTIF's fromhost [default: its symbol, or 64 bytes after tohost]"),

@@ -1,6 +1,6 @@
 /** Turns flags, a preset and a configuration file into a `Config`. */
 import type { Options } from "yargs";
-import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, type Config } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, faultOf, type Config } from "../../hw/config.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { readJsonObject } from "./json-file.ts";
 import { choose, textFlag, type Flags } from "./flags.ts";
@@ -21,7 +21,7 @@ export const HARDWARE_FLAGS: Record<string, Options> = {
 
 export function configFrom(flags: Flags): Config {
   const base = { ...DEFAULT_CONFIG, ...givenByFile(flags) };
-  return configOf((name) => flags.choice<unknown>(name, OPTIONS[name].values) ?? base[name]);
+  return buildable(configOf((name) => flags.choice<unknown>(name, OPTIONS[name].values) ?? base[name]));
 }
 
 /** Every combination of the values that the flags list. `usual` lists values for the options that the user leaves out. */
@@ -35,6 +35,12 @@ export function configsFrom(flags: Flags, usual: { [Name in keyof Config]?: Conf
     },
     [{ ...DEFAULT_CONFIG, ...given }],
   );
+}
+
+export function buildable(config: Config): Config {
+  const fault = faultOf(config);
+  if (fault) throw new UsageError(fault);
+  return config;
 }
 
 function configOf(valueOf: (name: keyof Config) => unknown): Config {

@@ -76,6 +76,7 @@ function runOptionsFrom(flags: Flags, defaultVcd: string | undefined): RunOption
     commitLog: flags.text("commit-log"),
     args: flags.programArguments,
     dir: flags.text("dir"),
+    stacksAt: flags.address("stacks-at", 4),
     tohost: flags.address("tohost", 8),
     fromhost: flags.address("fromhost", 4),
   };

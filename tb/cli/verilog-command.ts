@@ -1,11 +1,10 @@
-import { OPTION_NAMES } from "../../hw/config.ts";
 import { core } from "../../hw/core.ts";
 import { forcedStyle, namedRams } from "../../sim/area/ram-placement.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
 import { scopePath, type Netlist, type Scope } from "../../sim/hdl/netlist.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { toVerilog } from "../../sim/verilog/export.ts";
-import { labelOf } from "../report/config-labels.ts";
+import { labelOf, notableOptions } from "../report/config-labels.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
 import { fileWriter, refuseClashes } from "./output-file.ts";
@@ -18,7 +17,7 @@ export function verilogCommand(flags: Flags): number {
   const rams = namedRams(circuit);
   const force = forcedStylesFrom(flags, [...rams.values()]);
   const { text, top } = toVerilog(blockName === undefined ? circuit : { top: blockIn(circuit, blockName) }, {
-    title: labelOf(config, OPTION_NAMES),
+    title: labelOf(config, notableOptions(config)),
     ramStyle: (ram) => forcedStyle(rams.get(ram) ?? "", force),
   });
   if (out === undefined) process.stdout.write(text);

@@ -28,7 +28,7 @@ export class HangDetector {
   forget(): void {
     this.seen.clear();
     this.suspected = undefined;
-    this.nextSample = Math.min(this.nextSample, this.simulator.cycle + MIN_INTERVAL);
+    this.nextSample = this.simulator.cycle + MIN_INTERVAL;
   }
 
   isHung(): boolean {

@@ -8,6 +8,7 @@ import type { Files } from "./files.ts";
 import { HangDetector } from "./hang-detector.ts";
 import { Htif } from "./htif.ts";
 import { load, type Layout } from "./loader.ts";
+import { MemoryPort } from "./memory-port.ts";
 import { PathCensus } from "./path-census.ts";
 import { Semihosting, isSemihostingCall } from "./semihosting.ts";
 import { systemCalls } from "./system-calls.ts";
@@ -36,16 +37,19 @@ export class Host {
   private readonly ecalls: Ecalls;
   private readonly htif: Htif | undefined;
   private readonly hangs: HangDetector;
-  private isHtifDue = false;
+  /** By hart, the results of calls that took cycles. The call has replayed meanwhile, and gets its result next time. */
+  private readonly answers = new Map<number, number>();
 
   constructor(
     private readonly simulator: Simulator<TestbedPorts>,
     private readonly setup: HostSetup,
   ) {
     const { program, config, harts, layout, files, tohost, fromhost, lockstep } = setup;
-    this.world = new World(simulator, files, layout, (address, bytes) => {
+    const tellModel = (address: number, bytes: Uint8Array): void => {
       if (lockstep) bytes.forEach((byte, offset) => lockstep.machine.store((address + offset) | 0, 1, byte));
-    });
+    };
+    const memory = new MemoryPort(simulator, config, layout.interleaved, () => this.endCycle(), tellModel);
+    this.world = new World(simulator, memory, files, layout);
     const services = systemCalls(this.world);
     this.semihosting = new Semihosting(this.world);
     this.ecalls = new Ecalls(services);
@@ -56,6 +60,7 @@ export class Host {
     simulator.set({
       entry: program.entry,
       stack: layout.stack,
+      interleavedStacks: layout.interleaved,
       harts,
       watch: { valid: tohost !== undefined, address: tohost },
     });
@@ -72,7 +77,7 @@ export class Host {
       const isPaused = simulator.runUntilPaused(Math.min(until, nextPoll, hangs.nextSample) - simulator.cycle);
       const served = isPaused ? (this.mismatch() ?? this.serveCycle()) : undefined;
       if (served) return this.mismatch() ?? served;
-      if (simulator.cycle === nextPoll && htif?.isOverdue()) this.isHtifDue = true;
+      if (simulator.cycle === nextPoll) htif?.poll();
     }
   }
 
@@ -81,21 +86,19 @@ export class Host {
     return reason === undefined ? undefined : stopped("mismatch", reason);
   }
 
-  private serveHtif(): Ending | undefined {
-    if (!this.isHtifDue) return undefined;
-    const ending = this.htif?.serve();
-    this.isHtifDue = false;
+  private serveHtif(isForced = false): Ending | undefined {
+    if (!this.htif || !(isForced || this.htif.isDue)) return undefined;
+    const ending = this.htif.serve();
     this.hangs.forget();
-    return ending;
+    return this.mismatch() ?? ending;
   }
 
   private findDeadlock(): Ending | undefined {
     const isEmpty = this.census.liveThreads === 0;
     if (!isEmpty && !(this.simulator.cycle >= this.hangs.nextSample && this.hangs.isHung())) return undefined;
     // The program may be waiting for an answer to half a request.
-    if (this.htif?.isPending()) {
-      this.isHtifDue = true;
-      const ending = this.serveHtif();
+    if (this.htif?.isPending) {
+      const ending = this.serveHtif(true);
       if (ending || !isEmpty) return ending;
     }
     const reason = isEmpty
@@ -104,42 +107,51 @@ export class Host {
     return stopped("deadlock", reason);
   }
 
-  /** Ends a cycle in which the core needs the host. */
+  /** Serves a cycle in which the core needs the host. */
   private serveCycle(): Ending | undefined {
-    const { hostEvent, store } = this.simulator.out;
-    const reply = hostEvent.valid ? this.replyTo(hostEvent) : undefined;
-    if (typeof reply === "object" && reply.status !== "exited") return reply;
+    const { simulator } = this;
+    const [event, cycle] = [simulator.out.hostEvent, simulator.cycle];
+    const hart = Number(event.warp) * this.setup.config.lanes + (event.mask & -event.mask).toString(2).length - 1;
+    const reply = event.valid ? (this.answers.get(hart) ?? this.replyTo(event, hart)) : undefined;
+    if (typeof reply === "object" && (reply.status !== "exited" || simulator.cycle > cycle)) return reply;
+    if (simulator.cycle > cycle) {
+      if (typeof reply === "number") this.answers.set(hart, reply);
+      return undefined;
+    }
+
     if (reply !== undefined) {
       const value = typeof reply === "number" ? reply : 0;
-      this.simulator.set({ hostReply: { valid: reply !== "declined", value, declines: reply === "declined" } });
+      simulator.set({ hostReply: { valid: reply !== "declined", value, declines: reply === "declined" } });
+      this.answers.delete(hart);
     }
-    this.simulator.step();
-    if (reply !== undefined) this.simulator.set({ hostReply: { valid: false, declines: false } });
-
-    if (store.valid && this.htif) {
-      const line = Number(store.address) - (Number(store.address) % (4 * store.strobes.length));
-      this.isHtifDue = this.htif.completes(
-        store.strobes.flatMap((bytes, word) => (bytes === 0n ? [] : [line + 4 * word])),
-      );
-    }
+    this.endCycle();
+    if (reply !== undefined) simulator.set({ hostReply: { valid: false, declines: false } });
     return typeof reply === "object" ? reply : undefined;
   }
 
-  private replyTo(event: HostEvent): number | Ending | "declined" | undefined {
+  /** Notes what the core shows only once, and makes a clock edge. A call that is not answered comes again. */
+  private endCycle(): void {
+    const { hostEvent, storing } = this.simulator.out;
+    if (hostEvent.valid && hostEvent.cause === "parked") this.census.note(hostEvent, "parked");
+    if (storing.valid)
+      this.htif?.note(
+        storing.strobes.flatMap((bytes, word) => (bytes === 0n ? [] : [Number(storing.address) + 4 * word])),
+      );
+    this.simulator.step();
+  }
+
+  private replyTo(event: HostEvent, hart: number): number | Ending | "declined" | undefined {
     const { cause } = event;
     const [pc, first, second] = [event.pc, event.first, event.second].map(Number);
-    const hart = Number(event.warp) * this.setup.config.lanes + (event.mask & -event.mask).toString(2).length - 1;
-    if (cause === "parked" || cause === "halted") {
-      this.census.note(event, "parked");
-      return undefined;
-    }
+    if (cause === "parked" || cause === "halted") return undefined;
     if (cause === "ebreak" && isSemihostingCall(this.world, pc)) {
+      const result = this.semihosting.call(first, second);
       this.hangs.forget();
-      return this.semihosting.call(first, second);
+      return result;
     }
     if (cause === "ecall") {
-      this.hangs.forget();
       const result = this.ecalls.offer(hart, first, Number(event.register), second);
+      this.hangs.forget();
       return typeof result === "object" && "unknown" in result
         ? this.unhandled({ cause, hart, pc, value: result.unknown })
         : result;
@@ -150,6 +162,6 @@ export class Host {
   private unhandled(trap: Omit<Trap, "word">): Ending {
     const { program, config, lockstep } = this.setup;
     lockstep?.confirmTrap(trap.hart, trap.pc, trap.cause);
-    return stopped("trap", describeTrap({ ...trap, word: this.world.readWord(trap.pc) }, program.symbols, config));
+    return stopped("trap", describeTrap({ ...trap, word: this.world.readCode(trap.pc) }, program.symbols, config));
   }
 }

@@ -14,7 +14,7 @@ const [STDIN, STDOUT] = [0, 1];
  */
 export class Htif {
   private readonly written = new Set<number>();
-  private wasPending = false;
+  private polls = 0;
 
   constructor(
     private readonly world: World,
@@ -23,32 +23,34 @@ export class Htif {
     private readonly fromhost: number | undefined,
   ) {}
 
-  /** The core has written to these addresses, a word at each. Returns whether a request is now complete. */
-  completes(addresses: readonly number[]): boolean {
+  /** The core has written to these addresses, a word at each. */
+  note(addresses: readonly number[]): void {
     for (const address of addresses)
       if (address === this.tohost || address === this.tohost + 4) this.written.add(address);
-    return this.written.size === 2;
   }
 
-  isPending(): boolean {
-    return this.world.readWord(this.tohost) !== 0;
+  poll(): void {
+    this.polls += Number(this.isPending);
   }
 
-  /** Whether a request is there that was there at the last poll. */
-  isOverdue(): boolean {
-    const wasPending = this.wasPending;
-    this.wasPending = this.isPending();
-    return wasPending && this.wasPending;
+  get isPending(): boolean {
+    return this.written.size > 0;
+  }
+
+  get isDue(): boolean {
+    return this.written.size === 2 || this.polls >= 2;
   }
 
   serve(): Ending | undefined {
     const { world } = this;
-    const [payload, command] = [world.readWord(this.tohost), world.readWord(this.tohost + 4)];
-    const answer = payload === 0 && command === 0 ? undefined : this.perform(command, payload);
+    const [payload, command] = world.readWords(this.tohost, 2);
+    // Half a request that has no payload yet is waiting for it.
+    const isRequest = payload !== 0 || this.written.size === 2;
+    const answer = isRequest && (payload !== 0 || command !== 0) ? this.perform(command, payload) : undefined;
     if (typeof answer === "object") return answer;
+    this.polls = 0;
     this.written.clear();
-    this.wasPending = false;
-    world.writeWords(this.tohost, [0, 0]);
+    if (isRequest) world.writeWords(this.tohost, [0, 0]);
     if (answer !== undefined && this.fromhost !== undefined) world.writeWords(this.fromhost, [answer, command]);
     return undefined;
   }
@@ -76,7 +78,7 @@ export class Htif {
 
   /** The block holds a call's number and arguments as 64-bit words. The result takes the place of the number. */
   private proxy(block: number): number | Ending {
-    const [number, ...given] = [0, 1, 2, 3, 4, 5].map((index) => this.world.readWord(block + 8 * index));
+    const [number, ...given] = this.world.readWords(block, 12).filter((_, index) => index % 2 === 0);
     // The proxy gives the length of a path after it.
     if (number === 56) given.splice(2, 1);
     const result =

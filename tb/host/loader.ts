@@ -2,15 +2,19 @@ import { basename } from "node:path";
 import type { Config } from "../../hw/config.ts";
 import { STACK_BITS } from "../../hw/csr/csr-unit.ts";
 import { hasExtension } from "../../hw/isa/extensions.ts";
+import { SCRATCHPAD_ADDRESS } from "../../hw/memory/options.ts";
 import { PAGE_BITS, PAGE_BYTES } from "../../sim/kernel/main-memory.ts";
 import { UsageError } from "../../sim/usage-error.ts";
-import type { Program } from "./elf.ts";
+import type { Program, Segment } from "./elf.ts";
 import type { World } from "./world.ts";
 
 export const MEMORY_LIMIT = 1024 * 2 ** 20;
 
 /** A program that has a word of this name finds the number of started harts in it. */
 export const HART_COUNT_SYMBOL = "__cordee_hart_count";
+
+/** Where a program's stacks begin, for --interleave-stacks. */
+const STACKS_SYMBOL = "__stacks";
 
 const STACK_BYTES = 2 ** STACK_BITS;
 /** Hart 0 may use the stacks of harts that were not started, up to this much. */
@@ -32,6 +36,8 @@ export interface Layout {
   readonly stackLimit: number;
   readonly heap: number;
   readonly heapLimit: number;
+  /** The addresses at which stacks are interleaved. */
+  readonly interleaved: { readonly from: number; readonly to: number };
   readonly argv: readonly string[];
   readonly commandLine: string;
 }
@@ -51,6 +57,13 @@ export function planLaunch(program: Program, config: Config, requested: number |
   if (program.entry % 4 !== 0 && !hasExtension(config, "c"))
     throw new UsageError(
       `${program.path} starts at an address that only the C extension allows. Use --isa ${config.isa}c.`,
+    );
+  const scratchpadEnd = SCRATCHPAD_ADDRESS + config["scratchpad-bytes"];
+  const overlaps = ({ address, bytes: { length } }: Segment): boolean =>
+    Math.max(address, SCRATCHPAD_ADDRESS) < Math.min(address + length, scratchpadEnd);
+  if (program.segments.some(overlaps))
+    throw new UsageError(
+      `${program.path} loads data into the scratchpad, which starts empty. Make that section NOLOAD.`,
     );
   if (requested === undefined) {
     return readsHartId(program)
@@ -74,7 +87,14 @@ function readsHartId({ segments }: Program): boolean {
   });
 }
 
-export function layoutOf({ path, segments }: Program, harts: number, args: readonly string[]): Layout {
+export function layoutOf(
+  program: Program,
+  config: Config,
+  harts: number,
+  args: readonly string[],
+  stacksAt?: number,
+): Layout {
+  const { path, segments } = program;
   const stackBytes = Math.max(harts * STACK_BYTES, LONE_STACK_BYTES);
   const ranges = segments.flatMap(({ address, runAddress, size }) =>
     [address, runAddress].map((start) => [start, start + size]),
@@ -95,7 +115,24 @@ export function layoutOf({ path, segments }: Program, harts: number, args: reado
 
   const heap = 16 * Math.ceil(segments.reduce((end, { runAddress, size }) => Math.max(end, runAddress + size), 0) / 16);
   const heapLimit = Math.min(heap + MEMORY_LIMIT / 2, heap <= stackLimit ? stackLimit : 2 ** 32 - 16);
-  return { stack, stackLimit, heap, heapLimit, argv, commandLine: (namesItself ? args : argv).join(" ") };
+  return {
+    stack,
+    stackLimit,
+    heap,
+    heapLimit,
+    interleaved: interleavedRange(config, stacksAt ?? program.symbols.addressOf(STACKS_SYMBOL), stack),
+    argv,
+    commandLine: (namesItself ? args : argv).join(" "),
+  };
+}
+
+/** Whole warps' stacks only: the program's own from `start` up, or else the host's. */
+function interleavedRange(config: Config, start: number | undefined, hostStack: number): Layout["interleaved"] {
+  const warpBytes = config.lanes * config["interleave-stacks"];
+  if (warpBytes === 0) return { from: 0, to: 0 };
+  const first = start ?? hostStack - config.warps * warpBytes;
+  const last = Math.min(first + config.warps * warpBytes, 2 ** 32 - 1);
+  return { from: warpBytes * Math.ceil(first / warpBytes), to: warpBytes * Math.floor(last / warpBytes) };
 }
 
 export function stacksOf({ stack }: Layout, harts: number): number[] {

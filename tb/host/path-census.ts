@@ -18,7 +18,7 @@ export interface PathReport {
 }
 
 /** Reporting a path takes one trip through the pipeline, which is far shorter than this. */
-const MAX_CYCLES_PER_PATH = 1024;
+const MAX_CYCLES_PER_PATH = 100_000;
 
 /** A deadlock is watched for this long, to see who runs in it. */
 const WATCHED_CYCLES = 20_000;
@@ -46,7 +46,7 @@ export class PathCensus {
     const following = new Set<bigint>();
     // The instruction past the execute stage was not halted, and still takes its course.
     simulator.set({ halt: true });
-    while (this.liveThreads > 0 && simulator.runUntilPaused(MAX_CYCLES_PER_PATH + 64 * this.config.warps)) {
+    while (this.liveThreads > 0 && simulator.runUntilPaused(MAX_CYCLES_PER_PATH)) {
       const event = simulator.out.hostEvent;
       if (event.valid && event.cause === "parked") this.note(event, "parked");
       if (event.valid && event.cause === "halted") {

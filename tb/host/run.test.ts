@@ -48,9 +48,9 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
 
     test.each([
       ["consecutive words", "slli t0, a0, 2", 0],
-      ["words that are one off their lanes", "slli t0, a0, 2; addi t0, t0, 4", 3],
+      ["consecutive words in two lines", "slli t0, a0, 2; addi t0, t0, 24", 1],
       ["one word", "li t0, 8", 0],
-      ["a line each", "slli t0, a0, 4", 3],
+      ["a line each", "slli t0, a0, 5", 3],
     ])("a load of %s replays as often as it must", async (_, address, replays) => {
       expect(await run(`${address}; lw t1, 0(t0); exit t1`, { harts: 4 })).toMatchObject({ exitCode: 0, replays });
     });
@@ -122,6 +122,24 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
     expect(await run(contest("li t0, 0x200"), { harts: 4 })).toMatchObject({ exitCode: 0b0001 });
     expect(await run(contest("slli t0, a0, 12"), { harts: 4 })).toMatchObject({ exitCode: 0b1111 });
     expect(await run(contest("slli t0, a0, 2"), { harts: 4 })).toMatchObject({ exitCode: 0b1111 });
+  });
+
+  test("32 lanes that add 1 to a word each get another of 0 to 31", async () => {
+    const source =
+      "csrr a0, mhartid; li t0, 1; amoadd.w t1, t0, (zero); sll t1, t0, t1; li t2, 4; amoor.w zero, t1, (t2); lw a0, 0(t2); not a0, a0; lw t0, 0(zero); or a0, a0, t0; exit a0";
+    expect(await run(source, { config: { warps: 1, lanes: 32 } })).toMatchObject({ exitCode: 32 });
+  });
+
+  test("a miss parks only its own warp", async () => {
+    const source = (work) =>
+      `csrr a0, mhartid; li t0, 500; bnez a0, 2f; 1: addi t0, t0, -1; bnez t0, 1b; exit t0; 2: ${work}; j 2b`;
+    const config = { lanes: 1, "dram-latency": 200 };
+    const [missing, idle] = [
+      await run(source("lw t1, 0(t0); add t0, t0, t1; addi t0, t0, 1024"), { config }),
+      await run(source("wfi"), { config }),
+    ];
+    expect(missing.l1.misses).toBeGreaterThan(20);
+    expect(missing.cycles).toBeLessThan(1.1 * idle.cycles);
   });
 
   test("a division does not hold up another warp", async () => {

@@ -17,7 +17,9 @@ import { Files, type Output } from "./files.ts";
 import { Host } from "./host.ts";
 import { AwaitingInput, Input } from "./input.ts";
 import { layoutOf, planLaunch, stacksOf, type Launch } from "./loader.ts";
+import { MemoryFailure } from "./memory-port.ts";
 import type { PathReport } from "./path-census.ts";
+import { statisticsOf, type Statistics } from "./statistics.ts";
 import { simulateTestbed, testbed, type TestbedPorts } from "./testbed.ts";
 
 export interface RunOptions {
@@ -34,6 +36,8 @@ export interface RunOptions {
   readonly args?: readonly string[];
   /** The folder beneath which the program may use files. */
   readonly dir?: string;
+  /** Where the stacks begin that are to be interleaved. */
+  readonly stacksAt?: number;
   readonly tohost?: number;
   readonly fromhost?: number;
   readonly input?: Input;
@@ -44,20 +48,11 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface RunResult extends Ending, Launch {
+export interface RunResult extends Ending, Launch, Statistics {
   readonly schema: 1;
   readonly program: string;
   readonly config: Config;
   readonly engine: EngineName;
-  readonly cycles: number;
-  /** Issues that completed for at least one lane, replays included. */
-  readonly warpInstructions: number;
-  readonly threadInstructions: number;
-  readonly simdEfficiency: number;
-  /** Issues that left some lanes to be issued again. */
-  readonly replays: number;
-  /** Issues that counted for no lane, having been fetched by a wrong prediction or held back. */
-  readonly wrongPathIssues: number;
   readonly buildSeconds: number;
   readonly simSeconds: number;
   /** Whether every instruction was held against the ISA model. */
@@ -83,7 +78,7 @@ export function buildTestbed(config: Config): Circuit<TestbedPorts> {
 export async function runProgram(program: Program, options: RunOptions): Promise<RunResult> {
   const { config, build = buildTestbed, engine = "wasm", input = new Input(), output = () => undefined } = options;
   const launch = planLaunch(program, config, options.harts);
-  const layout = layoutOf(program, launch.harts, options.args ?? []);
+  const layout = layoutOf(program, config, launch.harts, options.args ?? [], options.stacksAt);
   const files = new Files(options.dir, input, output);
 
   const buildStart = performance.now();
@@ -165,25 +160,9 @@ async function runToEnd(host: Host, simulator: Simulator<TestbedPorts>, options:
     }
     return stopped("interrupted", "the run was stopped by a signal.");
   } catch (error) {
-    if (error instanceof AssertionFailure) return stopped("trap", `${error.message}.`);
+    if (error instanceof AssertionFailure || error instanceof MemoryFailure)
+      return stopped("trap", `${error.message}.`);
     if (error instanceof MemoryLimitError) return stopped("trap", `${error.message}. Look for a stray pointer.`);
     throw error;
   }
-}
-
-type Statistics = Pick<
-  RunResult,
-  "cycles" | "warpInstructions" | "threadInstructions" | "simdEfficiency" | "replays" | "wrongPathIssues"
->;
-
-function statisticsOf(simulator: Simulator<TestbedPorts>, { lanes }: Config): Statistics {
-  const counters = simulator.counters();
-  const [warpInstructions, threadInstructions, replays, wrongPathIssues] = [
-    "warpInstructions",
-    "threadInstructions",
-    "replays",
-    "wrongPathIssues",
-  ].map((name) => counters[`testbed.core.commit.${name}`]);
-  const simdEfficiency = warpInstructions === 0 ? 0 : threadInstructions / (warpInstructions * lanes);
-  return { cycles: simulator.cycle, warpInstructions, threadInstructions, simdEfficiency, replays, wrongPathIssues };
 }

@@ -14,13 +14,15 @@ const Operation = {
   system: 0x12, errno: 0x13, commandLine: 0x15, heapInfo: 0x16, exit: 0x18, exitExtended: 0x20, elapsed: 0x30,
   tickRate: 0x31,
 };
+/** The argument of these is not the address of a block of parameters. */
+const WITHOUT_BLOCK = [Operation.writeChar, Operation.writeString, Operation.readChar, Operation.exit, Operation.errno];
 const APPLICATION_EXIT = 0x20026;
 const [STDIN, STDOUT] = [0, 1];
 /** The magic number, then bits for the extended exit and for stderr. */
 const FEATURES = Buffer.from("SHFB\x03", "latin1");
 
 export function isSemihostingCall(world: World, pc: number): boolean {
-  return world.readWord(pc - 4) === BEFORE && world.readWord(pc + 4) === AFTER;
+  return world.readCode(pc - 4) === BEFORE && world.readCode(pc + 4) === AFTER;
 }
 
 export class Semihosting {
@@ -43,7 +45,7 @@ export class Semihosting {
   private perform(operation: number, argument: number): number | Ending {
     const { world } = this;
     const { files, layout } = world;
-    const [first, second, third] = [0, 4, 8].map((offset) => world.readWord(argument + offset));
+    const [first, second, third] = WITHOUT_BLOCK.includes(operation) ? [] : world.readWords(argument, 3);
     const textAt = (address: number): string => world.readString(address).toString();
     switch (operation) {
       case Operation.open:

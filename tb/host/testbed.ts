@@ -1,7 +1,8 @@
 import type { Config } from "../../hw/config.ts";
 import { core, corePorts } from "../../hw/core.ts";
+import { offsetBits } from "../../hw/memory/access.ts";
 import { Word } from "../../hw/types.ts";
-import { Bool, Valid, block, indexWidth, type Circuit } from "../../sim/hdl/index.ts";
+import { Bool, Valid, block, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";
 import type { ValueOf } from "../../sim/kernel/port-values.ts";
 import type { EngineName } from "../../sim/kernel/engine.ts";
@@ -16,18 +17,22 @@ const testbedPorts = (config: Config) => ({
 export type TestbedPorts = ReturnType<typeof testbedPorts>;
 export type HostEvent = ValueOf<TestbedPorts["outputs"]>["hostEvent"];
 
-/** The core, and the test that tells when the host must look: at an event, or at a store near the watched word. */
+/** The core, and the test that tells when the host must look: at an event, a store near the watched word, or its own access. */
 export const testbed = block("testbed", testbedPorts, (m, inputs, config) => {
   const processor = m.instance("core", core(config));
   processor.connect(inputs);
-  const { hostEvent, store } = processor.out;
+  const { hostEvent, storing, takesHostAccess, hostLine } = processor.out;
   const { watch } = inputs;
   // The watched word has 64 bits, and so may be longer than a line.
-  const isWatchedLine = store.address
+  const isWatchedLine = storing.address
     .xor(watch.address)
-    .shr(Math.max(3, 2 + indexWidth(config.lanes)))
+    .shr(Math.max(3, offsetBits(config)))
     .none();
-  return { ...processor.out, needsHost: hostEvent.valid.or(watch.valid.and(store.valid).and(isWatchedLine)) };
+  const needsHost = hostEvent.valid
+    .or(watch.valid.and(storing.valid).and(isWatchedLine))
+    .or(takesHostAccess)
+    .or(hostLine.valid);
+  return { ...processor.out, needsHost };
 });
 
 export function simulateTestbed(

@@ -2,6 +2,7 @@
 import type { MainMemory } from "../../sim/kernel/main-memory.ts";
 import type { Files } from "./files.ts";
 import type { Layout } from "./loader.ts";
+import type { MemoryPort } from "./memory-port.ts";
 
 /** A program's clocks count simulated time at this rate, from zero. */
 export const CYCLES_PER_SECOND = 50e6;
@@ -11,10 +12,9 @@ const CHUNK_BYTES = 1 << 16;
 export class World {
   constructor(
     private readonly simulator: { readonly memory: MainMemory; readonly cycle: number },
+    private readonly memory: MemoryPort,
     readonly files: Files,
     readonly layout: Layout,
-    /** Told of all that the host writes into memory. */
-    private readonly onWrite: (address: number, bytes: Uint8Array) => void,
   ) {}
 
   get cycle(): number {
@@ -22,25 +22,36 @@ export class World {
   }
 
   read(address: number, length: number): Uint8Array {
-    return this.simulator.memory.read(address, length);
+    return this.memory.read(address, length);
   }
 
   readWord(address: number): number {
+    return this.readWords(address, 1)[0];
+  }
+
+  readWords(address: number, count: number): number[] {
+    return [...new Uint32Array(this.read(address, 4 * count).buffer)];
+  }
+
+  /** Straight from the memory outside, so without what the program may have changed since it was loaded. */
+  readCode(address: number): number {
     return this.simulator.memory.readWord(address);
   }
 
   /** Up to the first zero. */
   readString(address: number): Buffer {
-    const STEP = 256;
-    for (let length = 0; ; length += STEP) {
-      const end = this.read(address + length, STEP).indexOf(0);
-      if (end >= 0) return Buffer.from(this.read(address, length + end));
+    const STEP = 32;
+    const parts: Uint8Array[] = [];
+    for (let at = address; ; at += STEP - (at % STEP)) {
+      const part = this.read(at, STEP - (at % STEP));
+      const end = part.indexOf(0);
+      parts.push(end < 0 ? part : part.subarray(0, end));
+      if (end >= 0) return Buffer.concat(parts);
     }
   }
 
   write(address: number, bytes: Uint8Array): void {
-    this.simulator.memory.write(address, bytes);
-    this.onWrite(address, bytes);
+    this.memory.write(address, bytes);
   }
 
   writeWords(address: number, words: readonly number[]): void {

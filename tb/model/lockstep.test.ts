@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { DEFAULT_CONFIG, OPTIONS } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, OPTIONS, faultOf } from "../../hw/config.ts";
 import { qualifiedName } from "../../sim/hdl/netlist.ts";
 import { constantNode } from "../../sim/hdl/nodes.ts";
 import { spread } from "../../sim/hdl/structure.ts";
@@ -17,18 +17,25 @@ const folder = scratchFolder();
 const FIRST_SEED = Number(process.env.SEED ?? 1);
 const seeds = Array.from({ length: Number(process.env.RUNS ?? 40) }, (_, index) => FIRST_SEED + index);
 
+/** Small caches are likelier, as they fail sooner. */
+function randomConfig(random) {
+  for (;;) {
+    const pick = (name, { values, default: usual }) =>
+      random.chance(0.3) ? usual : random.pick(/cache-bytes|l.-bytes/.test(name) ? values.slice(0, 4) : values);
+    const config = Object.fromEntries(Object.entries(OPTIONS).map(([name, option]) => [name, pick(name, option)]));
+    if (config.regfile !== "collector") config["register-cache"] = 0;
+    if (config.coalescer !== "line") config["line-bytes"] = "auto";
+    if (config.coalescer !== "line" || config.memory !== "cached") config["scratchpad-bytes"] = 0;
+    if (!faultOf(config) && config.warps * config.lanes <= 128) return config;
+  }
+}
+
 const randomElf = (random, config) => assemble(folder, randomProgram(random, config), [`-march=${config.isa}`]);
 
 describe.skipIf(lacks([GCC], "the lockstep check on assembled programs"))("lockstep", () => {
   test.each(seeds)("passes random programs on random core %i", async (seed) => {
     const random = new Random(seed);
-    const config = Object.fromEntries(
-      Object.entries(OPTIONS).map(([name, option]) => [
-        name,
-        random.chance(0.3) ? option.default : random.pick(option.values),
-      ]),
-    );
-    while (config.warps * config.lanes > 128) config[random.pick(["warps", "lanes"])] = 2;
+    const config = randomConfig(random);
     for (let round = 0; round < 3; round++) {
       const harts = round > 0 ? config.warps * config.lanes : 1 + random.below(config.warps * config.lanes);
       const { reason, paths } = await runElf(randomElf(random, config), config, { harts });
@@ -57,10 +64,11 @@ describe.skipIf(lacks([GCC], "the lockstep check on assembled programs"))("locks
     "branches.taken",
     "multiplier.operation.word",
     "divider.operation.word",
-    "memory.gather.isSigned",
-    "memory.gather.earlier.valid",
-    "memory.scatter.leaderBytes",
-    "memory.reservations.write.valid",
+    "memory.finisher.gather.isSigned",
+    "memory.finisher.gather.earlier.valid",
+    "memory.l1.amendment.valid",
+    "accesses.scatter.isSecond",
+    "accesses.reservations.write.valid",
     "csrs.counters.retiring",
     "traps.written.state.mscratch",
     "fetcher.aligner.isKept",
@@ -80,7 +88,7 @@ describe.skipIf(lacks([GCC], "the lockstep check on assembled programs"))("locks
       folder,
       "csrr a0, mhartid; li t0, 5; bne a0, t0, .; li t1, -2; sb t1, 0(sp); here: lb a1, 0(sp); exit a1",
     );
-    const { reason } = await runElf(elf, {}, { build: withFault("memory.gather.isSigned") });
+    const { reason } = await runElf(elf, {}, { build: withFault("memory.finisher.gather.isSigned") });
     expect(reason).toMatch(
       /^in cycle \d+, on hart 5 at 0x80000014 \(here\): lb a1,0\(sp\). For a1, the core has 0x000000fe and the model 0xfffffffe.$/,
     );

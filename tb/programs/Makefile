@@ -11,7 +11,7 @@ tidy = $(RISCV_CC:gcc=objcopy) --wildcard --strip-symbol='cc*.o' $@ && chmod -x 
 
 runtime := $(here)runtime
 acceptance := $(here)acceptance
-sources := $(wildcard $(here)*.c $(acceptance)/*.c $(acceptance)/*.S)
+sources := $(wildcard $(here)*.c $(here)workloads/*.c $(acceptance)/*.c $(acceptance)/*.S)
 
 # These run on every core, the smallest included.
 $(addsuffix .elf,$(basename $(wildcard $(here)*.c))): MARCH = rv32i
@@ -32,5 +32,5 @@ $(acceptance)/dense-%.elf: $(acceptance)/dense.c $(wildcard $(acceptance)/runtim
 $(acceptance)/%.elf: $(acceptance)/%.S
 	$(compile) -T $(acceptance)/runtime/link.ld $< -o $@ && $(tidy)
 
-%.elf: %.c $(wildcard $(runtime)/*)
-	$(compile) -I $(runtime) -T $(runtime)/link.ld $(runtime)/start.S $(runtime)/runtime.c $< -lgcc -o $@ && $(tidy)
+%.elf: %.c $(wildcard $(runtime)/* $(here)workloads/*.h)
+	$(compile) $(CFLAGS) -I $(runtime) -T $(runtime)/link.ld $(runtime)/start.S $(runtime)/runtime.c $< -lgcc -o $@ && $(tidy)

@@ -4,3 +4,9 @@ import { fileURLToPath } from "node:url";
 export function bundledProgram(name: string): string {
   return fileURLToPath(new URL(`${name}.elf`, import.meta.url));
 }
+
+// prettier-ignore
+export const WORKLOADS = [
+  "vector-add", "matrix-multiply", "stencil", "reduction", "mandelbrot", "bfs", "bitonic-sort", "sparse-matrix",
+  "string-match", "recursion", "k-means", "hash-table", "bank-transfers",
+];

@@ -1,6 +1,7 @@
 /** For tests: random assembly programs that diverge, trap and race, and always come to an end at `done`. */
 import type { Config } from "../../hw/config.ts";
 import { hasExtension } from "../../hw/isa/extensions.ts";
+import { SCRATCHPAD_ADDRESS } from "../../hw/memory/options.ts";
 import type { Random } from "../../sim/random.ts";
 
 /** gp is the shared area and tp the hart's own. s10 counts loops, and t5 and t6 are for addresses and the handler. */
@@ -80,7 +81,7 @@ export function randomProgram(random: Random, config: Config): string {
     (register) => `li t5, ${random.bits(32)}; sll t6, t5, tp; add t6, t6, tp; xor ${register}, t6, t5`,
   );
   return `
-    csrr tp, mhartid; la gp, shared
+    csrr tp, mhartid; ${config["scratchpad-bytes"] > 0 ? `li gp, ${SCRATCHPAD_ADDRESS}` : "la gp, shared"}
     ${seeds.join("\n")}
     addi tp, sp, -1024
     ${hasTraps ? "la t5, handler; csrw mtvec, t5" : ""}

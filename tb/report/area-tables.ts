@@ -1,11 +1,10 @@
 /** The words in which area is reported. */
-import { OPTION_NAMES } from "../../hw/config.ts";
 import { DEVICES, type DeviceName } from "../../sim/area/devices.ts";
 import type { RamCost } from "../../sim/area/estimate.ts";
 import { BLOCK_WORTH_IN_BITS } from "../../sim/area/ram-placement.ts";
 import type { Cost } from "../../sim/area/tally.ts";
 import type { Comparison, DesignArea } from "../studies/area.ts";
-import { labelOf, varyingOptions } from "./config-labels.ts";
+import { labelOf, notableOptions, varyingOptions } from "./config-labels.ts";
 import { grouped, table } from "./table.ts";
 
 const HEADINGS: Record<keyof Cost, string> = {
@@ -26,7 +25,7 @@ function labelsOf(designs: readonly DesignArea[]): string[] {
 
 export function areaHeading(designs: readonly DesignArea[], device: DeviceName): string[] {
   const varying = varyingOptions(designs.map(({ config }) => config));
-  const shared = OPTION_NAMES.filter((name) => !varying.includes(name));
+  const shared = notableOptions(designs[0].config).filter((name) => !varying.includes(name));
   return [`Estimated area on ${DEVICES[device].title}`, labelOf(designs[0].config, shared)];
 }
 

@@ -1,16 +1,32 @@
-import { OPTION_NAMES, type Config } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, OPTION_NAMES, type Config } from "../../hw/config.ts";
 
 /** The options in which the configurations differ. */
 export function varyingOptions(configs: readonly Config[]): (keyof Config)[] {
   return OPTION_NAMES.filter((name) => configs.some((config) => config[name] !== configs[0][name]));
 }
 
+const MAIN_OPTIONS: readonly (keyof Config)[] = [
+  "warps",
+  "lanes",
+  "isa",
+  "tracker",
+  "progress",
+  "scheduler",
+  "regfile",
+  "memory",
+];
+
+/** The main options, and any other that is not at its default. */
+export function notableOptions(config: Config): (keyof Config)[] {
+  return OPTION_NAMES.filter((name) => MAIN_OPTIONS.includes(name) || config[name] !== DEFAULT_CONFIG[name]);
+}
+
 /** Such as "8 lanes, path-list". */
 export function labelOf(config: Config, names: readonly (keyof Config)[]): string {
   const words = (name: keyof Config): string => {
     const value = config[name];
-    if (typeof value === "number") return `${value} ${value === 1 ? name.replace(/s$/, "") : name}`;
-    return name === "tracker" || name === "isa" ? value : `${name} ${value}`;
+    if (name === "warps" || name === "lanes") return `${value} ${value === 1 ? name.replace(/s$/, "") : name}`;
+    return name === "tracker" || name === "isa" ? `${value}` : `${name} ${value}`;
   };
   return names.map(words).join(", ");
 }

@@ -9,8 +9,8 @@ const STAGES = {
   "1 steer": "steering.request",
   "2 fetch": "fetcher.reading",
   "3 predecode": "fetcher.fetched",
-  "5 collect rs1": "registers.issued",
-  "6 collect rs2": "registers.collected",
+  "5 collect": "registers.issued",
+  "6 collect": "registers.collected",
   "7 execute": "execute.decoded",
   "8 commit": "commit.operation",
 };
@@ -48,8 +48,8 @@ export function coreView(program: Program, { warps, lanes }: Config): View {
 
   const stageWarps = Object.entries({
     ...STAGES,
-    "4 schedule": "scheduler.grant",
-    "9 gather": "memory.gathering",
+    "4 schedule": "issue.grant",
+    "9 gather": "memory.finisher.loaded",
     "10 load FIFO": "memory.loaded",
   });
   const tablesOf = (warp: number): ViewGroup => ({

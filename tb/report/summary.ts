@@ -4,6 +4,7 @@ import type { WaveFiles } from "../../sim/vcd/waves.ts";
 import type { PathReport } from "../host/path-census.ts";
 import type { RunResult } from "../host/run.ts";
 import { hexWord } from "../host/symbols.ts";
+import { labelOf, notableOptions } from "./config-labels.ts";
 import { grouped, paragraphs, table } from "./table.ts";
 
 const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
@@ -16,12 +17,13 @@ export function summarise(result: RunResult): string {
   const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves } = result;
   const perCycle = (count: number): string => (cycles === 0 ? 0 : count / cycles).toFixed(2);
   const rows = [
-    ["core", `${config.warps} warps x ${config.lanes} lanes, ${config.isa}, ${config.tracker} by ${config.priority}`],
+    ["core", labelOf(config, notableOptions(config))],
     ["harts", `${result.harts} (${HART_REASONS[result.hartsChosenBy]})`],
     ["cycles", grouped(cycles)],
     ["instructions", `${grouped(warpInstructions)} by warps, ${grouped(threadInstructions)} by threads`],
     ["IPC", `${perCycle(warpInstructions)} by warps, ${perCycle(threadInstructions)} by threads`],
     ["SIMD efficiency", `${(100 * result.simdEfficiency).toFixed(1)}%`],
+    ...detailsOf(result),
     ...(result.checked && result.status !== "mismatch"
       ? [["check", "every instruction agrees with the ISA model"]]
       : []),
@@ -37,6 +39,47 @@ export function summarise(result: RunResult): string {
     adviceOn(result),
     waves ? wavesAdvice(waves) : [],
   ]);
+}
+
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+function detailsOf(result: RunResult): string[][] {
+  const { cycles, cycleCauses, occupancy, warpInstructions, registers, icache, l1, l2, dram } = result;
+  const shares = (parts: [string, number][], whole: number): string =>
+    parts
+      .filter(([, count]) => count > 0 && count >= whole / 2000)
+      .map(([name, count]) => `${name} ${percent(count / whole)}`)
+      .join(", ");
+  const spaced = (name: string): string => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+  const counts = (parts: Record<string, number | undefined>): string =>
+    Object.entries(parts)
+      .flatMap(([name, count]) => (count === undefined ? [] : [`${grouped(count)} ${spaced(name)}`]))
+      .join(", ");
+  const cache = (level: RunResult["l1"]): string | undefined =>
+    level &&
+    `${percent(level.hitRate)} hits, ${counts({ misses: level.misses, merges: level.merges, writeBacks: level.writeBacks })}`;
+  const rows = {
+    "cycles go to": shares(
+      Object.entries(cycleCauses).map(([cause, count]) => [spaced(cause), count]),
+      cycles,
+    ),
+    "active lanes": shares(
+      occupancy.map(({ lanes, issues }) => [`${lanes}:`, issues]),
+      warpInstructions,
+    ),
+    issues: counts({
+      replays: result.replays,
+      memoryAccesses: result.memoryAccesses,
+      scratchpadConflicts: result.scratchpadConflicts,
+      backoffs: result.backoffs,
+    }),
+    registers: registers && counts(registers),
+    "I-cache": icache && `${percent(icache.hitRate)} hits, ${counts({ misses: icache.misses })}`,
+    L1: cache(l1),
+    L2: cache(l2),
+    DRAM: dram && `${percent(dram.rowHitRate)} row hits, ${counts({ reads: dram.reads, writes: dram.writes })}`,
+  };
+  return Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : []));
 }
 
 export function summariseMany(results: readonly RunResult[]): string {

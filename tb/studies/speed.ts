@@ -21,7 +21,7 @@ function cyclesPerSecond(config: Config, engine: EngineName): number {
   const simulator = simulateTestbed(elaborate(testbed(config)), engine);
   const program = readProgram(bundledProgram(`acceptance/dense-${harts}`));
   const files = new Files(undefined, new Input(), () => undefined);
-  const host = new Host(simulator, { program, config, harts, layout: layoutOf(program, harts, []), files });
+  const host = new Host(simulator, { program, config, harts, layout: layoutOf(program, config, harts, []), files });
   const sample = (): void => {
     if (host.runTo(simulator.cycle + SAMPLE_CYCLES[engine]))
       throw new Error("the program ended before the last sample");

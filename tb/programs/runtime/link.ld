@@ -6,5 +6,6 @@ SECTIONS {
   .rodata : { *(.rodata .rodata.* .srodata .srodata.*) }
   .data : ALIGN(256) { *(.data .data.* .sdata .sdata.*) }
   .bss : { *(.sbss .sbss.* .bss .bss.* COMMON) }
-  __stacks = ALIGN(4096);
+  /* Aligned to the stacks of the widest warp, for --interleave-stacks 4096. */
+  __stacks = ALIGN(64 * 4096);
 }

@@ -1,0 +1,46 @@
+import { Bool, Valid } from "../../sim/hdl/index.ts";
+import { LineEvent } from "../caches/cache.ts";
+import { RegisterWrite, SomeWarp, Warp, WarpSet, Word } from "../types.ts";
+import { Access, LineOf, LineWrite, MemoryRead, StrobesOf } from "./access.ts";
+import type { CachedShape, MemoryShape } from "./options.ts";
+
+/** What lies outside the core: a memory that answers in the next cycle, and a host that may need to look into the caches. */
+export const outsidePorts = (shape: MemoryShape) => ({
+  inputs: {
+    fetchedWord: Word,
+    loadedLine: LineOf(shape),
+    /** To be held until it is taken. It is for a core with caches; a line that is read comes as `hostLine`. */
+    hostAccess: Valid({ address: Word, writes: Bool, words: LineOf(shape), strobes: StrobesOf(shape) }),
+  },
+  outputs: {
+    fetch: MemoryRead,
+    load: MemoryRead,
+    store: LineWrite(shape),
+    takesHostAccess: Bool,
+    hostLine: Valid({ words: LineOf(shape) }),
+  },
+});
+
+/** A memory system takes each access at once, and gives loads back when it can. */
+export const memoryPorts = (shape: CachedShape) => ({
+  inputs: {
+    ...outsidePorts(shape).inputs,
+    access: Access(shape),
+    isWritten: Bool,
+    codeRequest: Valid({ warp: Warp(shape), address: Word }),
+    redirect: SomeWarp(shape),
+    flushesCode: Bool,
+  },
+  outputs: {
+    ...outsidePorts(shape).outputs,
+    /** While this is clear, no memory instruction may issue. */
+    hasRoom: Bool,
+    loaded: RegisterWrite(shape),
+    firstWord: Valid({ warp: Warp(shape), word: Word }),
+    /** A cycle after its request. If it is not valid, the warp is `parked` for a while. */
+    code: Valid({ word: Word }),
+    parked: WarpSet(shape),
+    missed: LineEvent({ owners: shape.warps }),
+    evicted: LineEvent({ owners: shape.warps }),
+  },
+});

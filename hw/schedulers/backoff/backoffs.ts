@@ -1,0 +1,8 @@
+import { block } from "../../../sim/hdl/index.ts";
+import { bows } from "./bows.ts";
+import { greedyBackoff } from "./greedy.ts";
+import { backoffPorts } from "./ports.ts";
+
+const noBackoff = block("no_backoff", backoffPorts, (_, { ready }) => ({ offered: ready, resting: 0 }));
+
+export const BACKOFFS = { none: noBackoff, bows, greedy: greedyBackoff };

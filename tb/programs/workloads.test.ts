@@ -1,0 +1,46 @@
+import { spawnSync } from "node:child_process";
+import { describe, expect, test } from "vitest";
+import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
+import { runElf } from "../host/testing.ts";
+import { GCC, ON_RUNTIME, compile } from "./assemble.ts";
+import { WORKLOADS, bundledProgram } from "./bundled.ts";
+
+const folder = scratchFolder();
+const PASSED = { stdout: "errors = 0\n", exitCode: 0 };
+
+describe.each([
+  [{}, undefined],
+  [
+    { warps: 4, lanes: 4, regfile: "collector", scheduler: "gto", backoff: "bows", "l1-bytes": 1024, "l2-bytes": 8192 },
+    13,
+  ],
+  [
+    {
+      tracker: "per-thread-pc",
+      scheduler: "ccws",
+      backoff: "greedy",
+      "l1-write": "through",
+      "interleave-stacks": 4096,
+    },
+    undefined,
+  ],
+])("on %o", (config, harts) => {
+  test.each(WORKLOADS)("%s passes, and its statistics add up", async (name) => {
+    const result = await runElf(bundledProgram(`workloads/${name}`), config, { harts });
+    expect(result).toMatchObject(PASSED);
+    const sum = (counts) => counts.reduce((a, b) => a + b);
+    expect(sum(Object.values(result.cycleCauses))).toBe(result.cycles);
+    expect(result.cycleCauses.overhead).toBeLessThan(40);
+    expect(sum(result.occupancy.map(({ lanes, issues }) => lanes * issues))).toBe(result.threadInstructions);
+  });
+});
+
+test.skipIf(lacks([GCC, "qemu-system-riscv32"], "the workloads in QEMU")).each(WORKLOADS)(
+  "%s passes at twice the size in QEMU",
+  (name) => {
+    const elf = compile(folder, `workloads/${name}.c`, [...ON_RUNTIME, "-DSCALE=2"]);
+    const flags = ["-M", "virt", "-bios", "none", "-nographic", "-nic", "none", "-semihosting", "-kernel", elf];
+    const { stderr, status } = spawnSync("qemu-system-riscv32", flags, { encoding: "utf8", timeout: 60_000 });
+    expect({ stdout: stderr, exitCode: status }).toEqual(PASSED);
+  },
+);

@@ -1,0 +1,97 @@
+/** `npm run study:mechanisms`: what each mechanism does to the workloads that it is meant for, and what it costs. */
+import { DEFAULT_CONFIG, type Config } from "../../hw/config.ts";
+import { readProgram } from "../host/elf.ts";
+import { buildTestbed, runProgram, type RunResult } from "../host/run.ts";
+import { WORKLOADS, bundledProgram } from "../programs/bundled.ts";
+import { grouped, table } from "../report/table.ts";
+import { areaOf } from "./area.ts";
+
+interface Trial {
+  readonly base: Partial<Config>;
+  readonly changes: readonly Partial<Config>[];
+  readonly workloads: readonly string[];
+}
+
+const LOCKS = ["hash-table", "bank-transfers"];
+const STREAMS = ["vector-add", "reduction", "sparse-matrix"];
+const TRIALS: Trial[] = [
+  {
+    base: {},
+    workloads: WORKLOADS,
+    changes: [{ memory: "scratchpad" }, { "l1-write": "through" }, { "l2-bytes": 131072 }, { "l1-index": "modulo" }],
+  },
+  { base: { coalescer: "pattern" }, workloads: WORKLOADS, changes: [{ coalescer: "line" }] },
+  { base: {}, workloads: ["recursion"], changes: [{ "interleave-stacks": 4096 }] },
+  { base: { warps: 32, "l1-mshrs": 1 }, workloads: STREAMS, changes: [{ "l1-mshrs": 8 }, { "l1-mshrs": 32 }] },
+  {
+    base: { warps: 32, "l1-mshrs": 32, "dram-scheduler": "fifo" },
+    workloads: STREAMS,
+    changes: [{ "dram-scheduler": "fr-fcfs" }],
+  },
+  {
+    base: { warps: 16 },
+    workloads: WORKLOADS,
+    changes: [{ scheduler: "gto" }, { scheduler: "two-level" }, { scheduler: "ccws" }, { regfile: "collector" }],
+  },
+  {
+    base: { warps: 16, "l1-bytes": 2048, scheduler: "gto" },
+    workloads: ["k-means"],
+    changes: [{ scheduler: "lrr" }, { scheduler: "ccws" }],
+  },
+  {
+    base: { warps: 16, regfile: "collector", "bank-layout": "plain" },
+    workloads: WORKLOADS,
+    changes: [{ "bank-layout": "swizzled" }, { "register-cache": 4 }],
+  },
+  { base: { warps: 32, lanes: 2 }, workloads: LOCKS, changes: [{ backoff: "bows" }, { backoff: "greedy" }] },
+  {
+    base: { warps: 32, lanes: 2, scheduler: "gto" },
+    workloads: LOCKS,
+    changes: [{ backoff: "bows" }, { backoff: "greedy" }],
+  },
+  { base: {}, workloads: LOCKS, changes: [{ backoff: "bows" }, { backoff: "greedy" }] },
+];
+
+async function runAll(config: Config, workloads: readonly string[]): Promise<RunResult[]> {
+  const circuit = buildTestbed(config);
+  const results = [];
+  for (const name of workloads) {
+    const result = await runProgram(readProgram(bundledProgram(`workloads/${name}`)), { config, build: () => circuit });
+    if (result.exitCode !== 0) throw new Error(`${name} failed on ${JSON.stringify(config)}`);
+    results.push(result);
+  }
+  return results;
+}
+
+const flagsOf = (options: Partial<Config>): string =>
+  Object.entries(options)
+    .map(([name, value]) => `--${name} ${value}`)
+    .join(" ");
+const MEASURES: Record<string, (result: RunResult) => number | undefined> = {
+  cycles: ({ cycles }) => cycles,
+  instructions: ({ warpInstructions }) => warpInstructions,
+  "L1 misses": ({ l1 }) => l1?.misses,
+  activates: ({ dram }) => dram && dram.reads + dram.writes - dram.rowHits,
+  "bank reads": ({ registers }) => registers?.bankReads,
+  conflicts: ({ registers }) => registers?.bankConflicts,
+};
+
+for (const { base, changes, workloads } of TRIALS) {
+  const config = { ...DEFAULT_CONFIG, ...base };
+  const before = await runAll(config, workloads);
+  const elementsOf = (each: Config): number => areaOf(each, { device: "cyclone4" }).total.logicElements;
+  const rows = [["", ...Object.keys(MEASURES), "LEs"]];
+  for (const change of changes) {
+    const after = await runAll({ ...config, ...change }, workloads);
+    const ratios = Object.values(MEASURES).map((measure) => {
+      const logs = after.map((result, index) => Math.log((measure(result) ?? NaN) / (measure(before[index]) ?? NaN)));
+      const mean = Math.exp(logs.reduce((a, b) => a + b) / logs.length);
+      return Number.isFinite(mean) ? mean.toFixed(2) : "";
+    });
+    rows.push([flagsOf(change), ...ratios, grouped(elementsOf({ ...config, ...change }) - elementsOf(config))]);
+  }
+  const names = workloads === WORKLOADS ? "all workloads" : workloads.join(", ");
+  console.log(
+    `Against ${flagsOf(base) || "the default core"}, geometric mean of ${names}\n${table(rows, 1).join("\n")}\n`,
+  );
+}
