@@ -133,7 +133,7 @@ export const core = block("cordee_core", corePorts, (m, pins, config) => {
   const { access } = accesses.out;
   const flushesCode = operation.valid.and(isFenceI(operation.word)).and(operation.mask.any());
   memory.connect({ ...pins, ...fetcher.out, access, isWritten: isLoadWritten, redirect, flushesCode });
-  retire.connect({ operation, outcome, isTrapping, hasHandler: state.mtvec.any() });
+  retire.connect({ operation, outcome, isTrapping, hasHandler: state.mtvec.any(), hasSibling: guard.out.hasSibling });
   guard.connect({ ...execute.out, done: outcome.done, proposed: retire.out.update });
   tracker.connect({ lookup: collected, update: guard.out.update });
 

@@ -41,7 +41,13 @@ const Retired = (shape: PathShape) =>
 export const commit = block(
   "commit",
   (shape: PathShape) => ({
-    inputs: { operation: Operation(shape), outcome: Outcome(shape), isTrapping: Bool, hasHandler: Bool },
+    inputs: {
+      operation: Operation(shape),
+      outcome: Outcome(shape),
+      isTrapping: Bool,
+      hasHandler: Bool,
+      hasSibling: Bool,
+    },
     outputs: {
       write: RegisterWrite(shape),
       update: PathUpdate(shape),
@@ -50,7 +56,7 @@ export const commit = block(
       comparison: Comparison(shape),
     },
   }),
-  (m, { operation, outcome, isTrapping, hasHandler }) => {
+  (m, { operation, outcome, isTrapping, hasHandler, hasSibling }) => {
     const { valid, warp, launch, mask, rd } = operation;
     const { done, a, b } = outcome;
     const counts = valid.and(mask.any());
@@ -60,7 +66,7 @@ export const commit = block(
 
     const loop = { valid: b.mask.any().and(b.pc.lt(operation.pc)), target: b.pc, isUnanimous: a.mask.none() };
     return {
-      comparison: { ...operation, valid: counts.and(operation.compares), loop },
+      comparison: { ...operation, valid: counts.and(operation.compares), hasSibling, loop },
       retired: {
         ...operation,
         valid: counts.andNot(launch),

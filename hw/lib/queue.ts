@@ -49,7 +49,7 @@ export function queue<S extends RecordSignal & { readonly valid: Bits }>(
   const isDue = Time.width === 0 ? state.hasHead : state.hasHead.and(due.sub(state.now).sub(1).ge(delay));
   m.when(input.valid.or(stored.any()).or(state.hasHead), () => m.next(state.now, incremented(state.now)));
   return {
-    head: { ...(item), valid: isDue } as S,
+    head: { ...item, valid: isDue } as S,
     room: stored.not().add(depth + 1),
     popWhen(condition) {
       const advances = state.hasHead.not().or(isDue.and(condition));

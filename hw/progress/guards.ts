@@ -6,6 +6,7 @@ import { yieldGuard } from "./yield-guard.ts";
 const noGuard = block("no_guard", guardPorts, (_, { operation, proposed }) => ({
   allowed: operation.mask,
   update: proposed,
+  hasSibling: false,
 }));
 
 export const PROGRESS_GUARDS = { yield: yieldGuard, none: noGuard };

@@ -1,3 +1,4 @@
+import { Bool } from "../../sim/hdl/index.ts";
 import { Operation, Upcoming } from "../execute/unit.ts";
 import type { PathShape } from "../paths/path.ts";
 import { PathUpdate } from "../paths/ports.ts";
@@ -9,5 +10,10 @@ import { Mask } from "../types.ts";
  */
 export const guardPorts = (shape: PathShape) => ({
   inputs: { upcoming: Upcoming(shape), operation: Operation(shape), done: Mask(shape), proposed: PathUpdate(shape) },
-  outputs: { allowed: Mask(shape), update: PathUpdate(shape) },
+  outputs: {
+    allowed: Mask(shape),
+    update: PathUpdate(shape),
+    /** Another path of the warp may have work to do, and will get to do it. */
+    hasSibling: Bool,
+  },
 });

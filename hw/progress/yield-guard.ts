@@ -160,6 +160,7 @@ export const yieldGuard = block(
     m.when(isHeld, () => m.count("holds"));
     m.when(isDiverged.and(spinners.any()), () => m.count("yields"));
     const staying = { ...update, valid, a: { pc, depth, mask } };
-    return { allowed, update: { ...mux(isHeld, staying, update), deferred: next.deferred } };
+    const hasSibling = now.live.andNot(mask.or(now.asleep).or(now.released)).any();
+    return { allowed, hasSibling, update: { ...mux(isHeld, staying, update), deferred: next.deferred } };
   },
 );

@@ -28,9 +28,9 @@ export const ddos = block(
       { records: Lanes(HISTORY, UInt(2 * HASH_BITS)), control: Control },
       shape.warps,
     );
-    const { valid, warp, pc, leader, loop } = comparison;
+    const { valid, warp, pc, leader, loop, hasSibling } = comparison;
     const record = concat(folded(pc.shr(1), HASH_BITS), folded(comparison.comparisons.at(leader), HASH_BITS));
-    const seen = stage(m, "seen", { valid, warp, leader, loop, record, branch: folded(pc, 16) });
+    const seen = stage(m, "seen", { valid, warp, leader, loop, hasSibling, record, branch: folded(pc, 16) });
     const { records, control } = histories.read(warp, valid);
 
     const { phase, distance, remaining } = control;
@@ -71,7 +71,7 @@ export const ddos = block(
       spinBranch: {
         ...seen.loop,
         warp: seen.warp,
-        valid: loops.and(confidence.ge(THRESHOLD)).and(seen.loop.isUnanimous),
+        valid: loops.and(confidence.ge(THRESHOLD)).and(seen.loop.isUnanimous).andNot(seen.hasSibling),
       },
     };
   },

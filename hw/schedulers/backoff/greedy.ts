@@ -19,10 +19,10 @@ export const greedyBackoff = block("greedy_backoff", backoffPorts, (m, { ready, 
     { place: Hash, threads: Lanes(shape.lanes, { hash: Hash, run: Index(WINDOW + 1) }) },
     shape.warps * ROWS,
   );
-  const { valid, warp, pc, mask } = comparison;
+  const { valid, warp, pc, mask, hasSibling } = comparison;
   const row = concat(warp, folded(pc.shr(1), 2));
   const hashes = comparison.comparisons.map((each) => folded(each, Hash.width));
-  const seen = stage(m, "seen", { valid, warp, mask, row, hashes, place: folded(pc.shr(1), Hash.width) });
+  const seen = stage(m, "seen", { valid, warp, mask, hasSibling, row, hashes, place: folded(pc.shr(1), Hash.width) });
   const stored = rows.read(row, valid);
 
   const before = stored.threads.map((thread) => ({ ...thread, run: mux(stored.place.eq(seen.place), thread.run, 0) }));
@@ -34,7 +34,7 @@ export const greedyBackoff = block("greedy_backoff", backoffPorts, (m, { ready, 
 
   const rests = m.reg("rests", Lanes(shape.warps, Index(quantum + 1)), { reset: 0 });
   m.next(rests, rests.map(countedDown));
-  m.when(spins, () => {
+  m.when(spins.andNot(seen.hasSibling), () => {
     m.nextAt(rests, seen.warp, quantum);
     m.count("backoffs");
   });

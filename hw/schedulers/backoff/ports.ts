@@ -14,6 +14,8 @@ export const Comparison = (shape: Shape) =>
     mask: Mask(shape),
     leader: Index(shape.lanes),
     comparisons: Lanes(shape.lanes, Digest),
+    /** Then the warp must not be backed off: the lock may be held by its other path. */
+    hasSibling: Bool,
     loop: Valid({ target: Word, isUnanimous: Bool }),
   });
 
