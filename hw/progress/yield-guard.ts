@@ -2,6 +2,7 @@ import { Bool, block, constant, firstOf, mux, zero } from "../../sim/hdl/index.t
 import { Action } from "../isa/control.ts";
 import { Place, coincides, precedes, type PathShape } from "../paths/path.ts";
 import { Mask } from "../types.ts";
+import { lockOwners } from "./lock-owners.ts";
 import { guardPorts } from "./ports.ts";
 import { releaseJitter } from "./release-jitter.ts";
 import { Watched, spinDetector } from "./spin-detector.ts";
@@ -27,8 +28,6 @@ const Diverged = (shape: PathShape) => ({
 
 const State = (shape: PathShape) => ({
   live: Mask(shape),
-  /** Lanes that may hold a lock. */
-  acquirers: Mask(shape),
   /** The word that a waiting path read last. It is valid once a path that ran early has written it: the wait was real. */
   watched: Watched,
   round: Round(shape),
@@ -95,7 +94,9 @@ export const yieldGuard = block(
     const asleep = mux(spinners.any().and(awake.none()), spinners, stillAsleep.or(spinners));
 
     // Who is ahead?
-    const releasing = mux(wakes, done.and(now.acquirers), 0);
+    const locks = m.instance("locks", lockOwners(shape));
+    locks.connect({ ...spin.out, upcoming, operation, done, wakes });
+    const releasing = mux(wakes, done.and(locks.out.holdingOne), 0);
     const overtaking = mux(isEarly.and(precedes(update.b, operation)), update.b.mask.andNot(now.resuming), 0).or(
       releasing,
     );
@@ -149,13 +150,13 @@ export const yieldGuard = block(
       isMarkFollowed,
     };
     const next = mux(isDiverged, diverged, { ...zero(Diverged(shape)), round: newRound(live) });
-    const acquirers = mux(launch, 0, now.acquirers.andNot(releasing).or(mux(spin.out.acquires, done, 0)));
+
     const watched = mux(
       isDiverged.and(watchesAnew),
       { valid: false, word: spin.out.lastRead },
       { ...now.watched, valid: now.watched.valid.or(isEarly.and(writesWatched)).andNot(launch) },
     );
-    m.when(valid.and(mask.any()), () => warps.write(operation.warp, { ...next, live, acquirers, watched }));
+    m.when(valid.and(mask.any()), () => warps.write(operation.warp, { ...next, live, watched }));
 
     m.when(isHeld, () => m.count("holds"));
     m.when(isDiverged.and(spinners.any()), () => m.count("yields"));

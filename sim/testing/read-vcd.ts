@@ -1,5 +1,5 @@
 /** Reads dumps back with `vcd-stream`, a parser that is not ours. */
-import { createReadStream, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
@@ -43,7 +43,13 @@ export async function readVcd(path: string): Promise<Dump> {
     if (!changes.has(code)) changes.set(code, []);
     changes.get(code)?.push({ time: Number(time), value: unknown ? undefined : (value ?? SCALARS[command]) });
   });
-  await pipeline(createReadStream(path), parser);
+  // The parser loses a name that is cut between two chunks.
+  await pipeline(
+    readFileSync(path, "latin1")
+      .match(/(?:.*\n){1,500}/g)
+      ?.map((lines) => Buffer.from(lines, "latin1")) ?? [],
+    parser,
+  );
 
   const codes = new Map<string, string>();
   const visit = ({ name, link, body }: Declaration, above: string[]): void => {

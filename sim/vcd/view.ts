@@ -24,6 +24,8 @@ export interface View {
   readonly groups: readonly ViewGroup[];
   /** How wide a cycle is drawn. */
   readonly pixelsPerCycle: number;
+  /** Where the viewer starts, if the dump has that cycle. */
+  readonly opensAt?: number;
 }
 
 const MAX_DEFAULT_ROWS = 64;

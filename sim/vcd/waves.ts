@@ -41,8 +41,15 @@ export function openWaves(netlist: Netlist, options: WaveOptions, view?: View): 
   const { groups, added, pixelsPerCycle } = preferred?.groups.some(({ traces }) => traces.length > 0)
     ? preferred
     : resolveView(portView(netlist, dumped), all, chosen);
+  const opensAt = view?.opensAt ?? 0;
   const tracer = new VcdWriter(vcd, [...dumped, ...added], from, to);
-  const gtkw = writeSaveFile({ dumpPath: vcd, stem, groups, pixelsPerCycle, firstCycle: from });
+  const gtkw = writeSaveFile({
+    dumpPath: vcd,
+    stem,
+    groups,
+    pixelsPerCycle,
+    firstCycle: opensAt > to ? from : Math.max(from, opensAt),
+  });
   const close = (): WaveFiles => {
     tracer.close();
     return { vcd, gtkw, cycles: tracer.cyclesWritten };

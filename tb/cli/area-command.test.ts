@@ -6,7 +6,16 @@ const { folder, cordee, textAt, jsonAt } = scratchShell();
 
 describe("area", () => {
   test("sets both trackers side by side, with their RAMs and longest paths", () => {
-    const { status, stdout } = cordee("area", "--path", "--preset", "simty", "--flip-flops", "tracker.table", "--json", "both.json");
+    const { status, stdout } = cordee(
+      "area",
+      "--path",
+      "--preset",
+      "simty",
+      "--flip-flops",
+      "tracker.table",
+      "--json",
+      "both.json",
+    );
     expect(status).toBe(0);
     expect(stdout).toMatch(
       /path-list +per-thread-pc[^]*tracker.table +8 x 320 in flip-flops \(forced\)[^]*Longest path/,
@@ -38,7 +47,9 @@ describe("area", () => {
   test.each(["path-list", "per-thread-pc"])("is confirmed by Yosys, with %s", (tracker) => {
     const { stdout } = cordee(
       "area",
-      "--synth", "--preset", "simty",
+      "--synth",
+      "--preset",
+      "simty",
       "--warps",
       "4",
       "--lanes",

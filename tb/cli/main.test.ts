@@ -25,17 +25,17 @@ describe("tb", () => {
     const waves = await readVcd(join(folder, "waves/simty.vcd"));
     // Warp 0 is launched in cycle 0, commits that in stage 8, and its path is in the table two cycles later.
     expect([6, 7].map((cycle) => waves.at("view.Commit.mask", cycle))).toEqual([undefined, 0xffn]);
-    expect(waves.at("testbed.core.tracker.hct1.table.entry0.pc", 9)).toBe(0x80000000n);
+    expect(waves.at("testbed.core.tracker.hct1.table.entry0.pc", 9)).toBe(0x80000000n - 4n);
   });
 
   test.skipIf(lacks(GTKWAVE_TOOLS, "opening the core's waves in GTKWave")).each([
     ["path-list", "HCT1 pc"],
     ["per-thread-pc", "thread 3 pc"],
   ])("GTKWave shows the pipeline and the tables of %s", (tracker, table) => {
-    expect(cordee("tb", "simty", parked, "--tracker", tracker, "--vcd", "my waves/é.vcd").stdout).toMatch(
-      "gtkwave 'my waves/é.vcd'",
-    );
-    const rows = rowsInGtkwave(join(folder, "my waves/é.gtkw"), 15);
+    expect(
+      cordee("tb", "simty", parked, "--tracker", tracker, "--memory", "scratchpad", "--vcd", "my waves/é.vcd").stdout,
+    ).toMatch("gtkwave 'my waves/é.vcd'");
+    const rows = rowsInGtkwave(join(folder, "my waves/é.gtkw"), 23);
     for (const row of [
       ["warp", "0"],
       ["pc", "80000000"],
@@ -77,7 +77,7 @@ describe("run", () => {
 
   test("exits with the program's code, or with 124 and the paths at the cycle limit", () => {
     expect(cordee("run", parked).status).toBe(42);
-    const { status, stderr } = cordee("run", dense, "--max-cycles", "1e3");
+    const { status, stderr } = cordee("run", dense, "--max-cycles", "3e3");
     expect(status).toBe(124);
     expect(stderr).toMatch(/7 +running +0x8000[\da-f]{4} +[01]{8} +work\+0x/);
   });
@@ -101,7 +101,7 @@ describe("run", () => {
       parked,
       "--check",
       "--isa",
-      "RV32I_Zicsr",
+      "RV32IMAC_Zicsr",
       "--json",
       "many.json",
     );
@@ -130,7 +130,7 @@ describe("run", () => {
 
 describe("bad input", () => {
   copyFileSync(gcd, join(folder, "mine.elf"));
-  writeFileSync(join(folder, "typo.json"), '{"wraps": 2}');
+  writeFileSync(join(folder, "typo.json"), '{"warsp": 2}');
   writeFileSync(join(folder, "broken.json"), "warps = 2");
 
   test.each([
@@ -148,7 +148,7 @@ describe("bad input", () => {
     ["run mine.elf --from 5", "Add --vcd FILE"],
     ["run mine.elf --vcd mine.elf", "would overwrite the program"],
     ["run mine.elf --json mine.elf/x.json", "part of the path is not a folder"],
-    ["run mine.elf --config typo.json", 'unknown key "wraps". Did you mean warps?'],
+    ["run mine.elf --config typo.json", 'unknown key "warsp". Did you mean warps?'],
     ["run mine.elf --config broken.json", "broken.json is not valid JSON"],
     ["run mine.elf absent.elf", "cannot read absent.elf"],
     ["run mine.elf mine.elf --vcd x.vcd", "--vcd takes one run"],

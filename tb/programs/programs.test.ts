@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, readFileSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, PRESETS } from "../../hw/config.ts";
 import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { Random } from "../../sim/random.ts";
 import { readVcd } from "../../sim/testing/read-vcd.ts";
@@ -97,14 +97,13 @@ describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
 });
 
 test.skipIf(lacksVerilator)("Verilator writes the same waves", async () => {
-  const [kernel, peer] = await Promise.all(
-    ["wasm", "verilator"].map(async (engine) => {
-      const vcd = join(folder, `${engine}.vcd`);
-      await run("gcd", { warps: 2, lanes: 2 }, { engine, maxCycles: 200, waves: { vcd } });
-      const { names, at } = await readVcd(vcd);
-      return names.map((name) => [name, ...[0, 50, 199].map((cycle) => at(name, cycle))]);
-    }),
-  );
+  const dumpOf = async (engine) => {
+    const vcd = join(folder, `${engine}.vcd`);
+    await run("gcd", { warps: 2, lanes: 2, ...PRESETS.simty }, { engine, maxCycles: 200, waves: { vcd } });
+    const { names, at } = await readVcd(vcd);
+    return names.map((name) => [name, ...[0, 50, 199].map((cycle) => at(name, cycle))]);
+  };
+  const [kernel, peer] = [await dumpOf("wasm"), await dumpOf("verilator")];
   expect(kernel.length).toBeGreaterThan(500);
   expect(peer).toEqual(kernel);
 });

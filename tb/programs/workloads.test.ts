@@ -44,3 +44,15 @@ test.skipIf(lacks([GCC, "qemu-system-riscv32"], "the workloads in QEMU")).each(W
     expect({ stdout: stderr, exitCode: status }).toEqual(PASSED);
   },
 );
+
+test.each([20, 60])(
+  "a lane that releases one of two locks is not kept waiting with the other (latency %i)",
+  async (latency) => {
+    const result = await runElf(bundledProgram("workloads/bank-transfers"), {
+      warps: 32,
+      lanes: 2,
+      "dram-latency": latency,
+    });
+    expect(result.cycles).toBeLessThan(200_000);
+  },
+);

@@ -1,4 +1,5 @@
 import type { Config } from "../../hw/config.ts";
+import { lineWordsOf } from "../../hw/memory/options.ts";
 import type { Translation } from "../../sim/vcd/save-file.ts";
 import type { View, ViewGroup, ViewRow } from "../../sim/vcd/view.ts";
 import { disassemble } from "../host/disassemble.ts";
@@ -16,9 +17,21 @@ const STAGES = {
 };
 
 const MAX_LANES_SHOWN = 8;
+const FIRST_MISS_CYCLES = 38;
+
+/** About when the first instruction arrives. With caches, that is after a sweep of the instruction cache and a miss. */
+function firstFetchCycle(config: Config): number {
+  if (config.memory !== "cached") return 0;
+  const lineWords = lineWordsOf(config);
+  const sets = config["icache-bytes"] / (4 * lineWords * config["icache-ways"]);
+  return (
+    sets + config["dram-latency"] + (config["l2-bytes"] > 0 ? config["l2-latency"] : 0) + lineWords + FIRST_MISS_CYCLES
+  );
+}
 
 /** What GTKWave opens on. Rows whose signals this core lacks are left out. */
-export function coreView(program: Program, { warps, lanes }: Config): View {
+export function coreView(program: Program, config: Config): View {
+  const { warps, lanes } = config;
   const words = [...instructionWords(program)];
   const assembly: Translation = new Map([
     ...[4, 8].map((before) => [(program.entry - before) >>> 0, "(launch)"] as const),
@@ -102,5 +115,5 @@ export function coreView(program: Program, { warps, lanes }: Config): View {
       ],
     },
   ];
-  return { groups, pixelsPerCycle: 130 };
+  return { groups, pixelsPerCycle: 130, opensAt: firstFetchCycle(config) };
 }
