@@ -18,6 +18,8 @@ export interface Verilog {
 const WAIVERS = {
   DECLFILENAME: "All modules share this file.",
   UNUSEDSIGNAL: "Ports are records, and a block may need only some fields or bits of one.",
+  UNSIGNED: "A comparison with a lane's own number is constant in the first lane.",
+  CMPCONST: "The same in the last lane.",
   SYMRSVDWORD: "The names are those of the source. One that is a word of C++ is renamed in a C++ model.",
 };
 

@@ -62,7 +62,7 @@ describe("area", () => {
     expect(stdout).toMatch(/iCE40[^]*beside Yosys [\d.]+, synth_ice40/);
     const { synthesis } = jsonAt("y.json").designs[0];
     for (const { estimated, synthesised } of [synthesis.total, synthesis.tracker]) {
-      const error = (key) => Math.abs(estimated[key] / synthesised[key] - 1);
+      const error = (key) => Math.abs(estimated[key] - synthesised[key]) / Math.max(synthesised[key], 1);
       expect(error("luts")).toBeLessThan(0.15);
       expect(Math.max(error("ffs"), error("ramBlocks"))).toBeLessThan(0.05);
     }

@@ -5,6 +5,8 @@ import { GCC, assemble } from "../programs/assemble.ts";
 import { runElf } from "./testing.ts";
 
 const folder = scratchFolder();
+/** Neither the fetch nor the host takes extra cycles here. */
+const FLAT = { config: { memory: "scratchpad" } };
 
 const run = (source, { config, ...options } = {}) =>
   runElf(assemble(folder, source), { warps: 2, lanes: 4, ...config }, { maxCycles: 3e6, ...options });
@@ -12,7 +14,11 @@ const run = (source, { config, ...options } = {}) =>
 describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("running a program", () => {
   describe("start", () => {
     test("one hart starts unless the program reads mhartid", async () => {
-      expect(await run("exit a0")).toMatchObject({ harts: 1, hartsChosenBy: "ignores-mhartid", threadInstructions: 6 });
+      expect(await run("exit a0", FLAT)).toMatchObject({
+        harts: 1,
+        hartsChosenBy: "ignores-mhartid",
+        threadInstructions: 6,
+      });
       expect(await run("csrr a0, mhartid; exit zero")).toMatchObject({ harts: 8, hartsChosenBy: "reads-mhartid" });
     });
 
@@ -43,7 +49,7 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
     test("a lone warp issues in every other cycle, as the cycle counter shows", async () => {
       const source =
         "rdcycle a0; .rept 9; addi t0, t0, 1; .endr; csrr a1, mcycle; rdcycleh a2; sub a0, a1, a0; add a0, a0, a2; exit a0";
-      expect(await run(source)).toMatchObject({ exitCode: 20 });
+      expect(await run(source, FLAT)).toMatchObject({ exitCode: 20 });
     });
 
     test.each([

@@ -133,17 +133,18 @@ describe.skipIf(lacks(["qemu-system-riscv32"], "checking the programs' answers i
 test.skipIf(lacks([GCC], "rebuilding the bundled programs"))(
   "the sources still build, and to the committed code on the same compiler",
   () => {
+    const copy = join(folder, "programs");
     const original = dirname(bundledProgram("gcd"));
-    cpSync(original, folder, { recursive: true, filter: (path) => !path.endsWith(".elf") });
-    execFileSync("make", ["-C", folder], { stdio: "pipe" });
+    cpSync(original, copy, { recursive: true, filter: (path) => !path.endsWith(".elf") });
+    execFileSync("make", ["-C", copy], { stdio: "pipe" });
     const elves = (root) =>
       readdirSync(root, { recursive: true })
         .filter((name) => name.endsWith(".elf"))
         .sort();
-    expect(elves(folder)).toEqual(elves(original));
+    expect(elves(copy)).toEqual(elves(original));
     const compilerOf = (path) => /GCC: [^\0]*/.exec(readFileSync(path, "latin1"))?.[0];
     for (const name of elves(original)) {
-      const [committed, rebuilt] = [original, folder].map((root) => join(root, name));
+      const [committed, rebuilt] = [original, copy].map((root) => join(root, name));
       if (compilerOf(committed) === compilerOf(rebuilt))
         expect(readProgram(rebuilt).segments, name).toEqual(readProgram(committed).segments);
     }
