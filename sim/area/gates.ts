@@ -21,8 +21,13 @@ export class Gates {
   count = 1;
   /** The number of the block that new gates belong to. */
   owner = 0;
-  private fields = new Int32Array(FIELDS << 12);
-  private table = new Int32Array(2 << 12);
+  private fields: Int32Array;
+  private table: Int32Array;
+
+  constructor(expectedCount = 1 << 12) {
+    this.fields = new Int32Array(FIELDS * expectedCount);
+    this.table = new Int32Array(2 << Math.ceil(Math.log2(expectedCount)));
+  }
 
   kindOf(gate: number): Kind {
     return this.fields[FIELDS * gate] as Kind;

@@ -92,7 +92,7 @@ function rebuild(
   isNeeded: Uint8Array | undefined,
 ): BitDesign {
   const old = design.gates;
-  const gates = new Gates();
+  const gates = new Gates(old.count);
   const rename = (bit: Bit): Bit => renamed(renaming, bit);
   const remake = (gate: number): Bit => {
     const a = rename(old.input(gate, 0));

@@ -20,10 +20,8 @@ const MAX_SIDE_BY_SIDE = 2;
 export async function areaCommand(flags: Flags): Promise<number> {
   const configs = configsFrom(flags, { tracker: ["path-list", "per-thread-pc"] }).map(buildable);
   const device = flags.choice("device", DEVICE_NAMES) ?? (flags.isSet("synth") ? "ice40" : "cyclone4");
-  const circuits = configs.map((config) => elaborate(core(config)));
-  const force = forcedStylesFrom(
-    flags,
-    circuits.flatMap((circuit) => [...namedRams(circuit).values()]),
+  const force = forcedStylesFrom(flags, () =>
+    configs.flatMap((config) => [...namedRams(elaborate(core(config))).values()]),
   );
   const varying = varyingOptions(configs);
   const isStudy = varying.includes("lanes") || varying.includes("warps");

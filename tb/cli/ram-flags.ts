@@ -2,10 +2,11 @@ import { matchesRam, type ForcedStyles } from "../../sim/area/ram-placement.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import type { Flags } from "./flags.ts";
 
-/** Refuses a glob that matches none of `ramNames`. */
-export function forcedStylesFrom(flags: Flags, ramNames: readonly string[]): ForcedStyles {
+/** Refuses a glob that matches no RAM. */
+export function forcedStylesFrom(flags: Flags, namesOfRams: () => readonly string[]): ForcedStyles {
   const globsOf = (flag: string): string[] =>
     flags.list(flag).map((glob) => {
+      const ramNames = namesOfRams();
       if (ramNames.some((name) => matchesRam(glob, name))) return glob;
       throw new UsageError(`--${flag} ${JSON.stringify(glob)} matches no RAM. ${suggestion(glob, ramNames)}`);
     });

@@ -15,7 +15,7 @@ export function verilogCommand(flags: Flags): number {
   refuseClashes({ "--config": flags.text("config"), "--out": out });
   const circuit = elaborate(core(config));
   const rams = namedRams(circuit);
-  const force = forcedStylesFrom(flags, [...rams.values()]);
+  const force = forcedStylesFrom(flags, () => [...rams.values()]);
   const { text, top } = toVerilog(blockName === undefined ? circuit : { top: blockIn(circuit, blockName) }, {
     title: labelOf(config, notableOptions(config)),
     ramStyle: (ram) => forcedStyle(rams.get(ram) ?? "", force),
