@@ -1,6 +1,6 @@
 import type { Counter, Netlist, Node, Scope } from "../hdl/netlist.ts";
 import { compile, type Kernel } from "./compile/compile.ts";
-import type { Storage } from "./compile/storage.ts";
+import { rangesOf, type Range, type Storage } from "./compile/storage.ts";
 import { ASSERTION_FAILED, PAUSED, probeShape } from "./engine.ts";
 import type { Engine, Harness, ProbeWords, RunRequest } from "./engine.ts";
 import { MainMemory } from "./main-memory.ts";
@@ -39,6 +39,7 @@ export class WasmEngine implements Engine {
   readonly probeWords: ProbeWords[];
   private readonly kernel: Kernel;
   private readonly exports: KernelExports;
+  private readonly stateRanges = new WeakMap<(scope: Scope) => boolean, Range[]>();
   private isObserved = false;
 
   constructor(
@@ -132,8 +133,11 @@ export class WasmEngine implements Engine {
   snapshot(ignore: (scope: Scope) => boolean): Uint8Array {
     const { held, contents } = this.kernel;
     const { buffer } = this.memory.wasm;
-    const storages = [...held, ...contents].flatMap(([{ scope }, limbs]) => (scope && ignore(scope) ? [] : limbs));
-    return Buffer.concat(storages.map(({ address, bytes }) => new Uint8Array(buffer, address, bytes)));
+    const ranges =
+      this.stateRanges.get(ignore) ??
+      rangesOf([...held, ...contents].flatMap(([{ scope }, limbs]) => (scope && ignore(scope) ? [] : limbs)));
+    this.stateRanges.set(ignore, ranges);
+    return Buffer.concat(ranges.map(({ address, bytes }) => new Uint8Array(buffer, address, bytes)));
   }
 
   private drainTrace(): void {

@@ -5,7 +5,11 @@ import type { TestbedPorts } from "./testbed.ts";
 
 /** Samples are this far apart, plus up to as much again. */
 const MIN_INTERVAL = 4096;
+/** After this many, samples are rarer, so that they cost a long run little. */
+const EAGER_SAMPLES = 16;
 const MAX_SAMPLES = 2 ** 14;
+
+const isCounters = ({ blockName }: Scope): boolean => blockName === "counters";
 
 /**
  * Proves that a run will never end: the core and the memory are in exactly a state that they were in before.
@@ -37,7 +41,7 @@ export class HangDetector {
     if (counterReads !== this.counterReads || this.seen.size >= MAX_SAMPLES) this.forget();
     this.counterReads = counterReads;
 
-    const core = simulator.snapshot((scope: Scope) => scope.blockName === "counters");
+    const core = simulator.snapshot(isCounters);
     if (this.suspected) {
       const before = this.suspected;
       if (Buffer.compare(before.core, core) === 0 && Buffer.compare(before.memory, simulator.memory.snapshot()) === 0)
@@ -49,9 +53,9 @@ export class HangDetector {
     this.seen.set(digest, simulator.cycle);
     this.samples++;
     if (earlier !== undefined) this.suspected = { core, memory: simulator.memory.snapshot() };
-    const interval =
-      earlier === undefined ? MIN_INTERVAL + (Math.imul(this.samples, 0x9e3779b1) >>> 20) : simulator.cycle - earlier;
-    this.nextSample = simulator.cycle + interval;
+    const irregular = MIN_INTERVAL + (Math.imul(this.samples, 0x9e3779b1) >>> 20);
+    const interval = irregular + (this.seen.size > EAGER_SAMPLES ? 4 * MIN_INTERVAL : 0);
+    this.nextSample = simulator.cycle + (earlier === undefined ? interval : simulator.cycle - earlier);
     return false;
   }
 }

@@ -20,7 +20,7 @@ import {
 } from "./runtime.ts";
 import { Schedule } from "./schedule.ts";
 import { StateModel } from "./state-model.ts";
-import { Layout, VECTOR_BYTES, type Storage } from "./storage.ts";
+import { Layout, VECTOR_BYTES, type Range, type Storage } from "./storage.ts";
 import { Terms } from "./terms.ts";
 import type { Write } from "./updates.ts";
 
@@ -36,7 +36,7 @@ export interface Kernel {
   readonly observed: ReadonlyMap<Node, readonly Storage[]>;
   readonly probes: readonly (readonly Storage[])[];
   readonly traceArea: TraceArea;
-  readonly dirtyFlags: { readonly address: number; readonly bytes: number };
+  readonly dirtyFlags: Range;
 }
 
 export function compile(netlist: Netlist, harness: Harness): Kernel {

@@ -34,18 +34,10 @@ export class FunctionWriter {
     });
   }
 
-  /** Sets the flags of `groups`; with `pushCondition`, only if that is not 0, and without a branch. */
-  wake(groups: GroupSet, pushCondition?: () => void): void {
-    const { code } = this;
+  wake(groups: GroupSet): void {
     for (const [index, bits] of groups) {
       const word = this.flagWord(index);
-      code.get(word).i32(bits).op("i32.or");
-      if (pushCondition) {
-        code.get(word);
-        pushCondition();
-        code.op("select");
-      }
-      code.set(word);
+      this.code.get(word).i32(bits).op("i32.or").set(word);
     }
   }
 

@@ -3,7 +3,8 @@ import type { FunctionWriter, GroupSet } from "./function-writer.ts";
 import { readsOf, type Group } from "./partition.ts";
 import { planRegions, type Region, type RegionPlan } from "./regions.ts";
 import { LANES_PER_PART, VECTOR_BYTES, type Storage } from "./storage.ts";
-import type { Emitter, Term } from "./terms.ts";
+import { TermPusher } from "./term-pusher.ts";
+import type { Term } from "./terms.ts";
 import { termsOf, type Write } from "./updates.ts";
 
 /** What a group must know of the others. */
@@ -22,54 +23,29 @@ export interface Surroundings {
 type Sink = (part: number, push: () => void) => void;
 
 /** Writes the code of one group. */
-export class GroupEmitter implements Emitter {
-  readonly code: Code;
+export class GroupEmitter extends TermPusher {
   private readonly own: ReadonlySet<Term>;
   private readonly plan: RegionPlan;
-  private readonly locals = new Map<Term, number[]>();
-  /** The variables that tell whether something changed, gathered by the groups that it would wake. */
-  private readonly changes = new Map<string, { groups: GroupSet; differences: number[] }>();
 
   constructor(
     private readonly group: Group,
     private readonly writer: FunctionWriter,
     private readonly surroundings: Surroundings,
   ) {
+    super(writer.code, surroundings.slots);
     const { slots, exported } = surroundings;
     const results = [
       ...group.terms.filter((term) => exported.has(term)),
       ...(group.update?.writes.flatMap(termsOf) ?? []),
     ];
-    this.code = writer.code;
     this.own = new Set(group.terms);
     this.plan = planRegions(group.terms, results, (term) => slots.has(term));
   }
 
   emit(): void {
-    const { code, writer } = this;
     this.emitRegion(this.plan.top);
     this.emitWrites(this.group.update?.writes ?? []);
-    for (const { groups, differences } of this.changes.values()) {
-      writer.wake(groups, () => {
-        differences.forEach((local, index) => (index === 0 ? code.get(local) : code.get(local).op("i32.or")));
-      });
-    }
-    writer.releaseLocals();
-  }
-
-  push(term: Term, wantedPart = 0): void {
-    const part = term.parts === 1 ? 0 : wantedPart;
-    const locals = this.locals.get(term);
-    const slot = this.surroundings.slots.get(term);
-    if (locals) this.code.get(locals[part]);
-    else if (slot) this.code.load(slot.type, slot.address + VECTOR_BYTES * part);
-    else term.emit(this, part);
-  }
-
-  addressOf(term: Term): number {
-    const storage = this.surroundings.slots.get(term) ?? term.reads;
-    if (!storage) throw new Error("an indexed term has no place in memory");
-    return storage.address;
+    this.writer.releaseLocals();
   }
 
   private emitRegion(region: Region): void {
@@ -122,20 +98,24 @@ export class GroupEmitter implements Emitter {
   /** State that this group reads is written last, from variables. All else goes straight to memory. */
   private emitWrites(writes: readonly Write[]): void {
     const reads = readsOf(this.group);
-    const stores = writes.map((write) => {
+    const late: (() => void)[] = [];
+    for (const write of writes) {
       const { storage, format, value, offset, guard, paged } = write;
       const isPlain = !guard && !paged && offset?.type !== "v128";
       const offsets = offset && this.toLocals(offset);
       if (format.type === "v128" && isPlain && !reads.has(storage)) {
         this.deliver(value, format.parts, this.memorySink(storage, offsets?.[0]));
-        return () => this.wake(storage);
+        this.wake(storage);
+        continue;
       }
       const values = this.toLocals(value);
       const guards = guard && this.toLocals(guard);
       const store = (): void => this.store(write, values, offsets);
-      return guards ? () => this.code.get(guards[0]).nest("if", store) : store;
-    });
-    for (const store of stores) store();
+      const commit = guards ? (): unknown => this.code.get(guards[0]).nest("if", store) : store;
+      if (reads.has(storage)) late.push(commit);
+      else commit();
+    }
+    for (const commit of late) commit();
   }
 
   private store(
@@ -174,20 +154,18 @@ export class GroupEmitter implements Emitter {
   /** Only scalars are compared with their old value: for a vector that costs more than it saves. */
   private storeScalar(storage: Storage, local: number): void {
     const { code } = this;
-    const groups = this.surroundings.readers.get(storage);
-    if (groups) {
-      const key = [...groups].join();
-      const change = this.changes.get(key) ?? { groups, differences: [] };
-      const difference = this.writer.local("i32");
+    const { type, address } = storage;
+    const store = (): void => {
+      code.store(type, address, () => code.get(local));
+      this.wake(storage);
+    };
+    if (!this.surroundings.readers.has(storage)) store();
+    else
       code
-        .load(storage.type, storage.address)
+        .load(type, address)
         .get(local)
-        .op(storage.type === "i64" ? "i64.ne" : "i32.xor")
-        .set(difference);
-      change.differences.push(difference);
-      this.changes.set(key, change);
-    }
-    code.store(storage.type, storage.address, () => code.get(local));
+        .op(type === "i64" ? "i64.ne" : "i32.ne")
+        .nest("if", store);
   }
 
   private wake(storage: Storage): void {

@@ -17,14 +17,21 @@ export class LaneTerms {
     return source?.lanes === lanes ? source.condition : undefined;
   }
 
-  toMask(condition: Term, lanes: number): Term {
+  /** The mask of one bit of each lane. */
+  planeOf(vector: Term, bit: number, lanes: number): Term {
+    const signs = this.t.shift("shl", vector, 31 - bit);
+    return this.toMask(this.t.shift("shr_s", signs, 31), lanes, signs);
+  }
+
+  /** `signs` has the condition's sign bits, and may cost less. */
+  toMask(condition: Term, lanes: number, signs = condition): Term {
     const { t } = this;
     const { type } = integerFormat(lanes);
     const { parts } = vectorFormat(lanes);
     let mask = t.constant(type, 0);
     for (let first = 0; first < parts;) {
       const count = parts - first >= 4 ? 4 : parts - first >= 2 ? 2 : 1;
-      const bits = t.convert(this.signBits(condition, first, count), type);
+      const bits = t.convert(this.signBits(signs, first, count), type);
       mask = t.binary("or", mask, t.shift("shl", bits, LANES_PER_PART * first));
       first += count;
     }

@@ -90,8 +90,10 @@ export class Lowerer {
       case "lt":
       case "ltSigned":
         return this.lanes.toMask(this.comparison(expr, "v128"), lanes);
+      case "slice":
+        return this.lanes.planeOf(this.as(args[0], "v128"), expr.low, lanes);
       default:
-        return this.lanes.toMask(t.shift("shr_s", t.shift("shl", this.word(expr, vectorFormat(lanes)), 31), 31), lanes);
+        return this.lanes.planeOf(this.word(expr, vectorFormat(lanes)), 0, lanes);
     }
   }
 

@@ -11,7 +11,7 @@ import type { Term } from "./terms.ts";
 import { termsOf, type Update } from "./updates.ts";
 
 /** A group that costs less than this is not worth a test of its own. */
-const MIN_GROUP_COST = 32;
+const MIN_GROUP_COST = 16;
 /** Keeps functions small enough for the optimising compiler. */
 const MAX_GROUP_TERMS = 800;
 const MAX_UPDATE_WRITES = 64;

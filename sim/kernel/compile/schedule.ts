@@ -3,18 +3,19 @@ import type { Code } from "../wasm/encoder.ts";
 import { FunctionWriter } from "./function-writer.ts";
 import { GroupEmitter, type Surroundings } from "./group-emitter.ts";
 import { operandsOf, readsOf, type Group } from "./partition.ts";
-import type { Layout, Storage } from "./storage.ts";
+import type { Layout, Range, Storage } from "./storage.ts";
+import { TermPusher } from "./term-pusher.ts";
 import type { Term } from "./terms.ts";
 
 /** The optimising compiler's time grows faster than a function's size. */
-const MAX_FUNCTION_BYTES = 24_000;
+const MAX_FUNCTION_BYTES = 8_000;
 
 export class Schedule implements Surroundings {
   readonly slots = new Map<Term, Storage>();
   readonly exported = new Set<Term>();
   readonly readers = new Map<Storage, Map<number, number>>();
   /** Setting all of these bytes makes every group run. */
-  readonly dirtyFlags: { address: number; bytes: number };
+  readonly dirtyFlags: Range;
   private readonly flags = new Map<Group, number>();
 
   /** Unless `eventDriven`, every group runs every time. A group with an enable needs no flag: it tests the enable. */
@@ -39,9 +40,7 @@ export class Schedule implements Surroundings {
 
   /** Leaves a pinned term or an enable on the stack. */
   push(code: Code, term: Term): void {
-    const storage = this.slots.get(term) ?? term.reads;
-    if (storage) code.load("i32", storage.address);
-    else code.i32(Number(term.value));
+    new TermPusher(code, this.slots).push(term);
   }
 
   /** Functions that, called in order, run those of `groups` that are due. */

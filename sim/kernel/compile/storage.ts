@@ -12,12 +12,15 @@ export interface Format {
   readonly parts: number;
 }
 
-/** A piece of state, or a slot for a value that outlives the code that computes it. */
-export interface Storage extends Format {
+export interface Range {
   readonly address: number;
+  readonly bytes: number;
+}
+
+/** A piece of state, or a slot for a value that outlives the code that computes it. */
+export interface Storage extends Format, Range {
   /** The distance between entries. */
   readonly stride: number;
-  readonly bytes: number;
 }
 
 /** Main memory, as far as reads and writes need to name it. Pages are found by their absolute place. */
@@ -36,6 +39,17 @@ export function vectorFormat(lanes: number): Format {
 export function formatOf({ width, lanes }: { width: number; lanes: number }): Format {
   if (lanes === 0) return integerFormat(width);
   return width === 1 ? integerFormat(lanes) : vectorFormat(lanes);
+}
+
+/** The same bytes in as few ranges as can be. */
+export function rangesOf(storages: readonly Range[]): Range[] {
+  const ranges: { address: number; bytes: number }[] = [];
+  for (const { address, bytes } of storages.toSorted((a, b) => a.address - b.address)) {
+    const last = ranges.at(-1);
+    if (last && last.address + last.bytes === address) last.bytes += bytes;
+    else ranges.push({ address, bytes });
+  }
+  return ranges;
 }
 
 export class Layout {

@@ -14,7 +14,10 @@ export interface Emitter {
 
 export interface Term extends Format {
   readonly id: number;
-  /** A leaf is a constant or a load, repeated at each use. A select may skip the arm that it does not choose. */
+  /**
+   * A leaf is repeated at each use: a constant, a load, or a few instructions on one load. A select may skip the arm that
+   * it does not choose.
+   */
   readonly role: "leaf" | "operator" | "select";
   readonly args: readonly Term[];
   /** A rough count of machine instructions. */
@@ -31,6 +34,9 @@ export interface Term extends Format {
 }
 
 type Description = Format & Pick<Term, "emit"> & Partial<Omit<Term, "id">>;
+
+/** Up to this many instructions on one piece of state cost less to repeat than to store and watch for changes. */
+const MAX_LEAF_COST = 4;
 
 export const I32: Format = { type: "i32", parts: 1 };
 
@@ -58,7 +64,7 @@ export class Terms {
     const value = BigInt.asUintN(type === "i64" ? 64 : 32, BigInt(literal));
     if (type === "v128") return this.laneConstants(LANES_PER_PART, () => Number(value));
     const emit = ({ code }: Emitter): Code => (type === "i64" ? code.i64(value) : code.i32(Number(value)));
-    return this.make(`${value}`, { type, parts: 1, role: "leaf", value, emit });
+    return this.make(`${value}`, { type, parts: 1, role: "leaf", cost: 0, value, emit });
   }
 
   /** Vector constants are loaded from memory, which is quicker than building them. */
@@ -84,15 +90,16 @@ export class Terms {
 
   /** One instruction, applied to each part of the arguments. */
   instruction(instruction: Instruction, type: Format["type"], ...args: Term[]): Term {
-    return this.make(instruction, {
-      type,
-      parts: Math.max(...args.map(({ parts }) => parts)),
-      args,
-      emit: (out, part) => {
-        for (const arg of args) out.push(arg, part);
-        out.code.op(instruction);
-      },
-    });
+    const emit = (out: Emitter, part: number): void => {
+      for (const arg of args) out.push(arg, part);
+      out.code.op(instruction);
+    };
+    const [state, ...others] = args.filter(({ value }) => value === undefined);
+    if (type !== "v128" && others.length === 0 && isSmallScalarLeaf(state)) {
+      const name = `${instruction} ${args.map(({ id }) => id).join()}`;
+      return this.make(name, { type, parts: 1, role: "leaf", cost: state.cost + 1, reads: state.reads, emit });
+    }
+    return this.make(instruction, { type, parts: Math.max(...args.map(({ parts }) => parts)), args, emit });
   }
 
   /** `condition` is a scalar, and true unless it is 0. */
@@ -141,4 +148,8 @@ export class Terms {
     if (type === "v128") return this.instruction("i32x4.splat", type, this.convert(a, "i32"));
     return this.instruction(type === "i64" ? "i64.extend_i32_u" : "i32.wrap_i64", type, a);
   }
+}
+
+function isSmallScalarLeaf(term: Term | undefined): term is Term {
+  return term?.role === "leaf" && term.type !== "v128" && term.cost < MAX_LEAF_COST;
 }

@@ -23,8 +23,8 @@ export class Code {
 
   /** An instruction and its unsigned immediates. */
   op(instruction: Instruction, ...immediates: number[]): this {
-    this.bytes.push(...(ENCODINGS.get(instruction) ?? []));
-    for (const immediate of immediates) this.bytes.push(...unsigned(immediate));
+    for (const byte of ENCODINGS.get(instruction) ?? []) this.bytes.push(byte);
+    for (const immediate of immediates) unsigned(immediate, this.bytes);
     return this;
   }
 
@@ -45,7 +45,9 @@ export class Code {
   }
 
   i32(value: number): this {
-    this.op("i32.const").bytes.push(...signed(BigInt(value | 0)));
+    const { bytes } = this.op("i32.const");
+    for (value |= 0; value < -64 || value >= 64; value >>= 7) bytes.push((value & 0x7f) | 0x80);
+    bytes.push(value & 0x7f);
     return this;
   }
 
@@ -138,8 +140,11 @@ function text(name: string): number[] {
   return sized([...Buffer.from(name)]);
 }
 
-function unsigned(value: number): number[] {
-  return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...unsigned(value >>> 7)];
+/** Appends to `bytes`. */
+function unsigned(value: number, bytes: number[] = []): number[] {
+  for (; value >= 0x80; value >>>= 7) bytes.push((value & 0x7f) | 0x80);
+  bytes.push(value);
+  return bytes;
 }
 
 function signed(value: bigint): number[] {
