@@ -24,7 +24,7 @@ export interface Tracer {
   onTrace(records: Uint32Array): void;
 }
 
-export interface SimulatorOptions extends Pick<Harness, "pause"> {
+export interface SimulatorOptions extends Pick<Harness, "pause" | "verilatorDump"> {
   readonly engine?: EngineName;
   readonly memory?: MemoryPorts;
   readonly tracer?: Tracer;
@@ -52,10 +52,10 @@ export class Simulator<P extends Ports> {
 
   constructor(
     readonly circuit: Circuit<P>,
-    { engine = "wasm", memory, pause, tracer }: SimulatorOptions = {},
+    { engine = "wasm", tracer, ...harness }: SimulatorOptions = {},
   ) {
     const onTrace = (records: Uint32Array): void => tracer?.onTrace(records);
-    this.engine = new ENGINES[engine](circuit, { memory, pause, probes: tracer?.probes ?? [], onTrace });
+    this.engine = new ENGINES[engine](circuit, { ...harness, probes: tracer?.probes ?? [], onTrace });
     this.tracer = tracer;
     this.isTracing = tracer !== undefined;
     tracer?.begin(this.engine.probeWords);

@@ -1,5 +1,4 @@
 import yargs from "yargs";
-import { hideBin } from "yargs/helpers";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { REFUSED } from "../host/ending.ts";
@@ -53,7 +52,7 @@ function refusal(message: string, words: readonly string[]): UsageError {
   return new UsageError(`${message}. Usage: cordee ${command.usage} [flags]; see cordee ${words[0]} --help.`);
 }
 
-async function main(words: string[]): Promise<void> {
+async function dispatch(words: string[]): Promise<void> {
   const parser = yargs(words)
     .scriptName("cordee")
     .locale("en")
@@ -82,15 +81,16 @@ async function main(words: string[]): Promise<void> {
   await parser.parseAsync();
 }
 
-// npm runs a script in the package's folder, but paths are meant from where the user stands.
-if (process.env.npm_package_name === "cordee" && process.env.INIT_CWD) process.chdir(process.env.INIT_CWD);
-// A reader that has seen enough, such as `head`, ends the run as it would end any other program.
-process.stdout.on("error", () => process.kill(process.pid, "SIGTERM"));
-
-try {
-  await main(hideBin(process.argv));
-} catch (error) {
-  if (!(error instanceof UsageError || error instanceof HdlError)) throw error;
-  console.error(`cordee: ${error.message}`);
-  process.exitCode = REFUSED;
+export async function main(words: string[]): Promise<void> {
+  // npm runs a script in the package's folder, but paths are meant from where the user stands.
+  if (process.env.npm_package_name === "cordee" && process.env.INIT_CWD) process.chdir(process.env.INIT_CWD);
+  // A reader that has seen enough, such as `head`, ends the run as it would end any other program.
+  process.stdout.on("error", () => process.kill(process.pid, "SIGTERM"));
+  try {
+    await dispatch(words);
+  } catch (error) {
+    if (!(error instanceof UsageError || error instanceof HdlError)) throw error;
+    console.error(`cordee: ${error.message}`);
+    process.exitCode = REFUSED;
+  }
 }

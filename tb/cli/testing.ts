@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { scratchFolder } from "../../sim/testing/tools.ts";
 
-export const MAIN = ["--import", "tsx", "tb/cli/main.ts"];
+export const MAIN = ["tb/cli/cordee.js"];
 
 export interface Shell {
   readonly folder: string;

@@ -4,7 +4,7 @@ import type { Config } from "../../hw/config.ts";
 import { elaborate, type Circuit } from "../../sim/hdl/index.ts";
 import { MemoryLimitError } from "../../sim/kernel/main-memory.ts";
 import type { EngineName } from "../../sim/kernel/engine.ts";
-import { AssertionFailure, type Simulator } from "../../sim/kernel/simulator.ts";
+import { AssertionFailure, type Simulator, type SimulatorOptions } from "../../sim/kernel/simulator.ts";
 import { combineTracers } from "../../sim/kernel/tracers.ts";
 import { openWaves, type WaveFiles, type WaveOptions } from "../../sim/vcd/waves.ts";
 import { CommitLog } from "../model/commit-log.ts";
@@ -22,13 +22,12 @@ import type { PathReport } from "./path-census.ts";
 import { statisticsOf, type Statistics } from "./statistics.ts";
 import { simulateTestbed, testbed, type TestbedPorts } from "./testbed.ts";
 
-export interface RunOptions {
+export interface RunOptions extends Pick<SimulatorOptions, "engine" | "tracer" | "verilatorDump"> {
   readonly config: Config;
   /** Builds the testbed for `config`. Runs that get the same circuit share its compiled form. */
   readonly build?: (config: Config) => Circuit<TestbedPorts>;
   readonly harts?: number;
   readonly maxCycles?: number;
-  readonly engine?: EngineName;
   readonly waves?: WaveOptions;
   /** Holds every instruction against the ISA model. A commit log does so too. */
   readonly check?: boolean;
@@ -87,7 +86,8 @@ export async function runProgram(program: Program, options: RunOptions): Promise
   const log = options.commitLog === undefined ? undefined : new CommitLog(options.commitLog);
   const machine = (options.check === true || log) && new Machine(config, program.entry, stacksOf(layout, launch.harts));
   const lockstep = machine && new Lockstep(circuit, config, machine, program.symbols, log);
-  const simulator = simulateTestbed(circuit, engine, combineTracers([waves?.tracer ?? [], lockstep ?? []].flat()));
+  const tracer = combineTracers([waves?.tracer ?? [], lockstep ?? [], options.tracer ?? []].flat());
+  const simulator = simulateTestbed(circuit, { engine, tracer, verilatorDump: options.verilatorDump });
   const host = new Host(simulator, {
     program,
     config,

@@ -5,9 +5,7 @@ import { Word } from "../../hw/types.ts";
 import { Bool, Valid, block, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";
 import type { ValueOf } from "../../sim/kernel/port-values.ts";
-import type { EngineName } from "../../sim/kernel/engine.ts";
-import { Simulator, type Tracer } from "../../sim/kernel/simulator.ts";
-
+import { Simulator, type SimulatorOptions } from "../../sim/kernel/simulator.ts";
 import { MEMORY_LIMIT } from "./loader.ts";
 
 const testbedPorts = (config: Config) => ({
@@ -37,12 +35,10 @@ export const testbed = block("testbed", testbedPorts, (m, inputs, config) => {
 
 export function simulateTestbed(
   circuit: Circuit<TestbedPorts>,
-  engine: EngineName,
-  tracer?: Tracer,
+  options: Omit<SimulatorOptions, "memory" | "pause">,
 ): Simulator<TestbedPorts> {
   return new Simulator(circuit, {
-    engine,
-    tracer,
+    ...options,
     memory: memoryPortsOf(circuit),
     pause: circuit.outputs.needsHost.node,
   });

@@ -1,5 +1,6 @@
 export function grouped(count: number): string {
-  return Math.round(count).toLocaleString("en-US");
+  // toLocaleString would first load its tables, for 50 ms.
+  return `${Math.round(count)}`.replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** Lines of aligned text. The columns from `firstNumeric` on are set to the right. */

@@ -5,6 +5,7 @@ import { buildTestbed, runProgram, type RunResult } from "../host/run.ts";
 import { WORKLOADS, bundledProgram } from "../programs/bundled.ts";
 import { grouped, table } from "../report/table.ts";
 import { areaOf } from "./area.ts";
+import { geometricMean } from "./means.ts";
 
 interface Trial {
   readonly base: Partial<Config>;
@@ -84,8 +85,9 @@ for (const { base, changes, workloads } of TRIALS) {
   for (const change of changes) {
     const after = await runAll({ ...config, ...change }, workloads);
     const ratios = Object.values(MEASURES).map((measure) => {
-      const logs = after.map((result, index) => Math.log((measure(result) ?? NaN) / (measure(before[index]) ?? NaN)));
-      const mean = Math.exp(logs.reduce((a, b) => a + b) / logs.length);
+      const mean = geometricMean(
+        after.map((result, index) => (measure(result) ?? NaN) / (measure(before[index]) ?? NaN)),
+      );
       return Number.isFinite(mean) ? mean.toFixed(2) : "";
     });
     rows.push([flagsOf(change), ...ratios, grouped(elementsOf({ ...config, ...change }) - elementsOf(config))]);

@@ -21,26 +21,34 @@ const FLAGS = [
   ...["-LDFLAGS", process.platform === "darwin" ? "-shared -undefined dynamic_lookup" : "-shared"],
   ...["-MAKEFLAGS", `OPT_FAST='${OPTIMISE}' OPT_GLOBAL=-O2`],
 ];
+const TRACE_FLAGS = ["--trace", "--trace-max-width", "1000000", "--trace-max-array", "1000000"];
+
+/** Clang's models run about a tenth faster than GCC's, and are built sooner. */
+export function compilerName(): string {
+  return spawnSync("clang++", ["--version"]).status === 0 ? "clang++" : "g++";
+}
 
 /** Builds the addon for these sources unless the cache has it, and loads it. */
-export function loadModel(sources: Record<string, string>): unknown {
+export function loadModel(sources: Record<string, string>, canTrace: boolean): unknown {
   const version = spawnSync("verilator", ["--version"], { encoding: "utf8" });
   if (version.status !== 0) throw new UsageError(`verilator was not found. ${CURE}, or use --engine wasm.`);
 
+  const compiler = compilerName();
+  const flags = [...FLAGS, "-MAKEFLAGS", `CXX=${compiler} LINK=${compiler}`, ...(canTrace ? TRACE_FLAGS : [])];
   const files = { ...sources, "driver.cpp": readFileSync(new URL("driver.cpp", import.meta.url), "utf8") };
-  const identity = JSON.stringify([files, FLAGS, version.stdout, cpus().at(0)?.model]);
+  const identity = JSON.stringify([files, flags, version.stdout, cpus().at(0)?.model]);
   const folder = join(envPaths("cordee", { suffix: "" }).cache, "verilator");
   const path = join(folder, `${createHash("sha256").update(identity).digest("hex").slice(0, 32)}.node`);
   if (!existsSync(path)) {
     withFile("write", folder, () => mkdirSync(folder, { recursive: true }));
     if (process.stderr.isTTY)
       process.stderr.write("Building with Verilator. Later runs of this design start at once.\n");
-    build(files, path);
+    build(files, flags, path);
   }
   return require(path);
 }
 
-function build(files: Record<string, string>, path: string): void {
+function build(files: Record<string, string>, flags: readonly string[], path: string): void {
   // Verilator's makefiles fail on a path with a space, so all that they need is copied here.
   const work = mkdtempSync(join(tmpdir(), "cordee-verilator-"));
   try {
@@ -49,7 +57,7 @@ function build(files: Record<string, string>, path: string): void {
     });
     for (const [name, text] of Object.entries(files)) writeFileSync(join(work, name), text);
     const sources = Object.keys(files).filter((name) => !name.endsWith(".h"));
-    const { status, stderr } = spawnSync("verilator", [...FLAGS, "-j", `${availableParallelism()}`, ...sources], {
+    const { status, stderr } = spawnSync("verilator", [...flags, "-j", `${availableParallelism()}`, ...sources], {
       cwd: work,
       encoding: "utf8",
       stdio: ["ignore", "ignore", "pipe"],

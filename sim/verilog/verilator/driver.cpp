@@ -7,12 +7,18 @@
 #include "Vcordee_harness.h"
 #include "Vcordee_harness__Dpi.h"
 #include "harness.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
 
 namespace {
 
 struct Model {
   VerilatedContext context;
   Vcordee_harness top{&context};
+#if VM_TRACE
+  VerilatedVcdC dump;
+#endif
 };
 
 // A port of any width, as 32-bit words.
@@ -87,8 +93,19 @@ void destroy(napi_env, void* model, void*) {
   delete static_cast<Model*>(model);
 }
 
-napi_value create(napi_env env, napi_callback_info) {
+// (the path of the dump, if the model was built to write one)
+napi_value create(napi_env env, [[maybe_unused]] napi_callback_info info) {
   Model* model = new Model;
+#if VM_TRACE
+  size_t count = 1;
+  napi_value argument;
+  char path[4096];
+  napi_get_cb_info(env, info, &count, &argument, nullptr, nullptr);
+  napi_get_value_string_utf8(env, argument, path, sizeof path, nullptr);
+  model->context.traceEverOn(true);
+  model->top.trace(&model->dump, 99);
+  model->dump.open(path);
+#endif
   model->top.eval();
   napi_value handle;
   napi_create_external(env, model, destroy, nullptr, &handle);
@@ -105,9 +122,16 @@ napi_value run(napi_env env, napi_callback_info info) {
   uint32_t done = 0;
   for (; done < cycles && !(top.stop & stopMask); done++) {
     if (top.write_enable && memory.pageOf(top.write_address) == 0) break;
+#if VM_TRACE
+    call.model->dump.dump(call.model->context.time());
+    call.model->context.timeInc(1);
+#endif
     accessMemory(top, memory);
     pulse(top, top.clk);
   }
+#if VM_TRACE
+  call.model->dump.flush();
+#endif
   return call.result(done);
 }
 

@@ -5,12 +5,13 @@ import { MainMemory } from "../../kernel/main-memory.ts";
 import { toVerilog } from "../export.ts";
 import { signalNamed } from "../expression.ts";
 import { loadModel } from "./build.ts";
+import { directives } from "./directives.ts";
 import { INSTANCE, harnessFiles, settingsLayout } from "./harness.ts";
 import { Peeks, type Peek } from "./peeks.ts";
 
 /** What driver.cpp exports. */
 interface Driver {
-  create(): object;
+  create(vcd?: string): object;
   run(model: object, memory: Uint8Array, cycles: number, stopMask: number, reset: number): number;
   load(model: object, settings: Uint32Array): void;
   peek(model: object, words: Uint32Array, item: number): void;
@@ -52,8 +53,14 @@ export class VerilatorEngine implements Engine {
     this.inputStarts = starts;
     this.settings = new Uint32Array(words);
     this.memory = new MainMemory(harness.memory?.limit ?? 0);
-    this.driver = loadModel({ "design.v": text, ...harnessFiles(netlist, harness, top, peeks) }) as Driver;
-    this.model = this.driver.create();
+    const dump = harness.verilatorDump;
+    const sources = {
+      "directives.vlt": directives(peeks, dump?.probes ?? []),
+      "design.v": text,
+      ...harnessFiles(netlist, harness, top, peeks),
+    };
+    this.driver = loadModel(sources, dump !== undefined) as Driver;
+    this.model = this.driver.create(dump?.vcd);
   }
 
   write(input: Node, values: readonly bigint[]): void {

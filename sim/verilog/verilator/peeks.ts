@@ -31,6 +31,11 @@ export class Peeks {
     return name;
   }
 
+  /** The signal or the arrays that a probe looks at. */
+  signalsOf({ node, entry }: Probe): readonly string[] {
+    return entry === undefined ? [this.nameOf(node)] : (this.places.get(node)?.arrays ?? []);
+  }
+
   /** The values of a probe, as `probeShape` has them. */
   valuesOf({ node, entry }: Probe): Expression[] {
     const { values, width } = probeShape({ node });

@@ -1,0 +1,27 @@
+import { DEFAULT_CONFIG } from "../../../hw/config.ts";
+import type { Circuit } from "../../../sim/hdl/index.ts";
+import { readProgram } from "../../host/elf.ts";
+import { buildTestbed, runProgram, type RunOptions, type RunResult } from "../../host/run.ts";
+import type { TestbedPorts } from "../../host/testbed.ts";
+import { bundledProgram } from "../../programs/bundled.ts";
+
+export interface Contestant {
+  readonly circuit: Circuit<TestbedPorts>;
+  readonly run: (program: string, options: Omit<RunOptions, "config">) => Promise<RunResult>;
+}
+
+/** The default core at some width. Each contestant has a circuit of its own, so that it is compiled only once. */
+export function contestant(lanes: number): Contestant {
+  const config = { ...DEFAULT_CONFIG, lanes };
+  const circuit = buildTestbed(config);
+  return {
+    circuit,
+    run: (program, options) =>
+      runProgram(readProgram(bundledProgram(program)), { config, build: () => circuit, ...options }),
+  };
+}
+
+/** It is built for a number of harts. */
+export function dense(lanes: number): string {
+  return `acceptance/dense-${DEFAULT_CONFIG.warps * lanes}`;
+}
