@@ -91,3 +91,8 @@ export function numberProbeWords(probes: readonly Probe[]): ProbeWords[] {
     return Array.from({ length: values }, () => Array.from({ length: Math.ceil(width / 32) }, () => next++));
   });
 }
+
+/** One more than the highest word number. */
+export function wordCountOf(probeWords: readonly ProbeWords[]): number {
+  return probeWords.flat(2).reduce((count, word) => Math.max(count, word + 1), 0);
+}

@@ -1,5 +1,5 @@
 /** Tracers that read a few signals, and that share one simulator. */
-import { END_OF_CYCLE, type Probe, type ProbeWords } from "./engine.ts";
+import { END_OF_CYCLE, wordCountOf, type Probe, type ProbeWords } from "./engine.ts";
 import type { Tracer } from "./simulator.ts";
 
 /** Keeps the present value of each traced word, and calls `onCycle` in every cycle. */
@@ -12,7 +12,7 @@ export abstract class CycleTracer implements Tracer {
   constructor(readonly probes: readonly Probe[]) {}
 
   begin(probeWords: readonly ProbeWords[]): void {
-    this.words = new Int32Array(probeWords.flat(2).reduce((count, word) => Math.max(count, word + 1), 0));
+    this.words = new Int32Array(wordCountOf(probeWords));
   }
 
   onTrace(records: Uint32Array): void {

@@ -1,34 +1,15 @@
-import { END_OF_CYCLE, type Probe, type ProbeWords } from "../kernel/engine.ts";
+import { wordCountOf, type Probe, type ProbeWords } from "../kernel/engine.ts";
 import type { Tracer } from "../kernel/simulator.ts";
 import { ByteStream } from "./byte-stream.ts";
-import { CLOCK, type Variable } from "./variables.ts";
-
-/** A cycle lasts 1 ns, so that a viewer's time is the cycle number. */
-const TIMESCALE = "100ps";
-const TICKS_PER_CYCLE = 10;
-
-const CLOCK_CODE = identifierCode(0);
-const [LETTER_B, LETTER_Z] = Buffer.from("bz");
-
-/** One value in the dump. Variables that are the same bits share one. */
-interface Channel {
-  readonly code: string;
-  /** What follows the digits on a line. */
-  readonly ending: Uint8Array;
-  readonly width: number;
-  readonly words: readonly number[];
-  readonly validWord: number | undefined;
-  isPending: boolean;
-  wasValid: boolean;
-}
+import { CLOCK_CODE, TICKS_PER_CYCLE, headerOf, identifierCode } from "./header.ts";
+import { LineWriter, type Channel } from "./line-writer.ts";
+import type { Variable } from "./variables.ts";
 
 /** Streams a value change dump (IEEE 1364-2005, section 18). */
 export class VcdWriter implements Tracer {
   readonly probes: readonly Probe[];
   private readonly stream: ByteStream;
-  private words = new Uint32Array();
-  private channelsByWord: Channel[][] = [];
-  private pending: Channel[] = [];
+  private lines: LineWriter | undefined;
   private cycle: number;
 
   constructor(
@@ -54,104 +35,28 @@ export class VcdWriter implements Tracer {
       const validWord = valid && wordsOf.get(valid)?.[0][0];
       const key = `${words.join()} ${width} ${validWord}`;
       const code = channels.get(key)?.code ?? identifierCode(channels.size + 1);
-      const ending = Buffer.from(width === 1 ? `${code}\n` : ` ${code}\n`);
-      channels.set(key, { code, ending, width, words, validWord, isPending: true, wasValid: true });
+      channels.set(key, { code, width, words, validWord });
       return code;
     });
-    this.pending = [...channels.values()];
-    const wordCount = probeWords.flat(2).reduce((count, word) => Math.max(count, word + 1), 0);
-    this.words = new Uint32Array(wordCount);
-    this.channelsByWord = Array.from({ length: wordCount }, () => []);
-    for (const channel of this.pending) {
-      for (const word of channel.words) this.channelsByWord[word].push(channel);
-      if (channel.validWord !== undefined) this.channelsByWord[channel.validWord].push(channel);
-    }
-    this.writeHeader(codes);
+    this.stream.text(`${headerOf(this.variables, codes)}#${this.from * TICKS_PER_CYCLE}\n`);
+    this.lines = new LineWriter([...channels.values()], wordCountOf(probeWords), (bytes) => this.stream.write(bytes));
   }
 
   onTrace(records: Uint32Array): void {
-    const { words, channelsByWord, pending } = this;
-    for (let at = 0; at < records.length; at += 2) {
-      const word = records[at];
-      if (word === END_OF_CYCLE) this.writeCycle();
-      if (word >= words.length) continue;
-      words[word] = records[at + 1];
-      for (const channel of channelsByWord[word]) {
-        if (!channel.isPending) pending.push(channel);
-        channel.isPending = true;
-      }
-    }
+    const { lines } = this;
+    lines?.take(records, () => {
+      const isFirst = this.cycle === this.from;
+      const time = TICKS_PER_CYCLE * this.cycle++;
+      if (isFirst) lines.write("$dumpvars\n");
+      lines.write(`1${CLOCK_CODE}\n`);
+      lines.writeChanges();
+      if (isFirst) lines.write("$end\n");
+      lines.write(`#${time + TICKS_PER_CYCLE / 2}\n0${CLOCK_CODE}\n#${time + TICKS_PER_CYCLE}\n`);
+    });
   }
 
   close(): void {
-    this.stream.text(`#${this.cycle * TICKS_PER_CYCLE}\n`);
+    this.lines?.flush();
     this.stream.close();
   }
-
-  private writeHeader(codes: readonly string[]): void {
-    const root: ScopeTree = { lines: [`$var wire 1 ${CLOCK_CODE} ${CLOCK} $end\n`], scopes: new Map() };
-    this.variables.forEach(({ path, blocks, width }, index) => {
-      let scope = root;
-      path.slice(0, -1).forEach((name, depth) => {
-        const declaration = `${depth < blocks ? "module" : "begin"} ${name}`;
-        const inner = scope.scopes.get(declaration) ?? { lines: [], scopes: new Map() };
-        scope.scopes.set(declaration, inner);
-        scope = inner;
-      });
-      scope.lines.push(
-        `$var wire ${width} ${codes[index]} ${path[path.length - 1]}${width > 1 ? ` [${width - 1}:0]` : ""} $end\n`,
-      );
-    });
-    const write = ({ lines, scopes }: ScopeTree): void => {
-      for (const line of lines) this.stream.text(line);
-      for (const [declaration, inner] of scopes) {
-        this.stream.text(`$scope ${declaration} $end\n`);
-        write(inner);
-        this.stream.text("$upscope $end\n");
-      }
-    };
-    this.stream.text(`$version Cordee $end\n$timescale ${TIMESCALE} $end\n`);
-    write(root);
-    this.stream.text("$enddefinitions $end\n");
-  }
-
-  private writeCycle(): void {
-    const time = this.cycle * TICKS_PER_CYCLE;
-    const isFirst = this.cycle++ === this.from;
-    this.stream.text(`#${time}\n${isFirst ? "$dumpvars\n" : ""}1${CLOCK_CODE}\n`);
-    for (const channel of this.pending) this.writeValue(channel);
-    this.pending.length = 0;
-    this.stream.text(`${isFirst ? "$end\n" : ""}#${time + TICKS_PER_CYCLE / 2}\n0${CLOCK_CODE}\n`);
-  }
-
-  private writeValue(channel: Channel): void {
-    const { stream, words } = this;
-    const { width, ending, validWord, wasValid } = channel;
-    channel.isPending = false;
-    channel.wasValid = validWord === undefined || words[validWord] !== 0;
-    if (!channel.wasValid && !wasValid) return;
-    stream.reserve(width + ending.length + 1);
-    if (width > 1) stream.byte(LETTER_B);
-    if (channel.wasValid) {
-      let top = channel.words.length - 1;
-      while (top > 0 && words[channel.words[top]] === 0) top--;
-      const leading = words[channel.words[top]];
-      stream.binary(leading, 32 - Math.clz32(leading | 1));
-      while (top > 0) stream.binary(words[channel.words[--top]], 32);
-    } else stream.byte(LETTER_Z);
-    for (let at = 0; at < ending.length; at++) stream.byte(ending[at]);
-  }
-}
-
-interface ScopeTree {
-  readonly lines: string[];
-  readonly scopes: Map<string, ScopeTree>;
-}
-
-/** Printable ASCII from `%` on: some readers take a code with `#` or `$` for a time or a keyword. */
-function identifierCode(index: number): string {
-  const [first, count] = [37, 90];
-  return (
-    (index >= count ? identifierCode(Math.floor(index / count) - 1) : "") + String.fromCharCode(first + (index % count))
-  );
 }

@@ -3,26 +3,20 @@
  * nodes -> expressions (narrow.ts) -> terms (lower.ts) -> groups (partition.ts) -> code (schedule.ts).
  */
 import type { Counter, Netlist, Node } from "../../hdl/netlist.ts";
-import type { Harness, Probe } from "../engine.ts";
+import type { Harness } from "../engine.ts";
 import { Code, ModuleWriter } from "../wasm/encoder.ts";
+import { copyOut, type Copies } from "./copies.ts";
 import { orderEdge } from "./edge-order.ts";
 import type { Expr } from "./expressions.ts";
-import { limbFormats, machineLanes } from "./narrow.ts";
-import { partition } from "./partition.ts";
-import {
-  IMPORTS,
-  callAll,
-  locateForWriteFunction,
-  reserveTraceArea,
-  runFunction,
-  sampleFunction,
-  type TraceArea,
-} from "./runtime.ts";
+import { Lowerer } from "./lower.ts";
+import { partition, type Group, type Partition } from "./partition.ts";
+import { IMPORTS, callAll, locateForWriteFunction, runFunction } from "./runtime.ts";
+import { BLOCK_BYTES, endSampleFunction, reserveTraceArea, sampleBlockFunction, type TraceArea } from "./sampler.ts";
 import { Schedule } from "./schedule.ts";
 import { StateModel } from "./state-model.ts";
-import { Layout, VECTOR_BYTES, type Range, type Storage } from "./storage.ts";
+import { Layout, type Range, type Storage } from "./storage.ts";
 import { Terms } from "./terms.ts";
-import type { Write } from "./updates.ts";
+import type { Update } from "./updates.ts";
 
 export interface Kernel {
   /** Exports `run`, `observe` and `sample`. */
@@ -50,32 +44,35 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
   const observed = copyOut(
     watched.map((node) => ({ node })),
     model,
+    model.lower,
     layout,
   );
-  const traced = copyOut(harness.probes, model, layout);
-  const traceArea = reserveTraceArea(layout, traced.start, traced.bytes);
+  // With terms of its own, the trace shares no logic with the clock loop, and so takes none of its laziness away.
+  const traced = copyOut(harness.probes, model, new Lowerer(new Terms(layout)), layout);
+  const traceArea = reserveTraceArea(layout, traced);
   const stopWord = model.lower.term(stopWordOf(netlist, harness, model));
 
   const module = new ModuleWriter(IMPORTS);
   const locateForWrite = module.add(locateForWriteFunction());
+  const sampleBlock = module.add(sampleBlockFunction(traceArea));
   const add = (functions: Code[]): number[] => functions.map((code) => module.add(code));
-  /** Code that computes values from the state alone, apart from the clock loop so that it costs that nothing. */
-  const observer = (writes: Write[]): number[] => {
-    const { logic, updates } = partition([{ enable: undefined, writes }], []);
-    const groups = [...logic, ...updates];
-    return add(new Schedule(groups, [], layout, locateForWrite, false).emit(groups));
-  };
+  const groupsOf = ({ logic, updates }: Partition): Group[] => [...logic, ...updates];
 
+  const observing = groupsOf(
+    partition([{ enable: undefined, writes: observed.batches.flatMap(({ writes }) => writes) }], []),
+  );
+  const tracing = groupsOf(partition(sampledUpdates(traced, sampleBlock), []));
   const { logic, updates } = partition(model.updates(), [stopWord]);
   const edge = orderEdge(updates, layout, t);
-  const schedule = new Schedule([...logic, ...edge], [stopWord], layout, locateForWrite, true);
-  const trace = [...observer(traced.writes), module.add(sampleFunction(traceArea))];
+  const schedule = new Schedule([...logic, ...edge, ...tracing], [stopWord], layout, locateForWrite, true);
+  const trace = add([...schedule.emit(tracing), endSampleFunction(traceArea)]);
   const pushStopWord = (code: Code): void => schedule.push(code, stopWord);
   module.add(
     runFunction({ settle: add(schedule.emit(logic)), pushStopWord, trace, edge: add(schedule.emit(edge)) }),
     "run",
   );
-  module.add(callAll(new Code(), observer(observed.writes)), "observe");
+  const observe = add(new Schedule(observing, [], layout, locateForWrite, false).emit(observing));
+  module.add(callAll(new Code(), observe), "observe");
   module.add(callAll(new Code(), trace), "sample");
 
   const { held, contents, counters } = model;
@@ -92,29 +89,15 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
   };
 }
 
-/** Gives the probes slots side by side, one for each different value. */
-function copyOut(
-  probes: readonly Probe[],
-  model: StateModel,
-  layout: Layout,
-): { storages: Storage[][]; writes: Write[]; start: number; bytes: number } {
-  const values = probes.map((probe) => model.probeValue(probe));
-  const start = layout.reserve(0);
-  const slots = new Map<string, { storage: Storage; lanes: number; expr: Expr }>();
-  const storages = probes.map(({ node }, index) =>
-    limbFormats(node).map((format, limb) => {
-      const lanes = machineLanes(node);
-      const expr = values[index][limb];
-      const key = `${expr.id} ${lanes} ${format.type}`;
-      const slot = slots.get(key) ?? { storage: layout.allocate(format), lanes, expr };
-      slots.set(key, slot);
-      return slot.storage;
-    }),
-  );
-  // The sampler looks at one vector at least.
-  const bytes = layout.reserve(VECTOR_BYTES) + VECTOR_BYTES - start;
-  const writes = [...slots.values()].map(({ storage, lanes, expr }) => model.wholeWrite(storage, lanes, expr));
-  return { storages, writes, start, bytes };
+function sampledUpdates({ address: start, bytes, batches }: Copies, sampleBlock: number): Update[] {
+  return batches.map(({ address, writes }, index) => ({
+    enable: undefined,
+    writes,
+    afterwards(code) {
+      const end = batches.at(index + 1)?.address ?? start + bytes;
+      for (let block = address; block < end; block += BLOCK_BYTES) code.i32(block - start).op("call", sampleBlock);
+    },
+  }));
 }
 
 function stopWordOf({ assertions }: Netlist, { pause }: Harness, { e, narrow }: StateModel): Expr {

@@ -14,7 +14,7 @@ import { Lowerer } from "./lower.ts";
 import { Narrower, limbFormats, machineLanes } from "./narrow.ts";
 import { PAGES, formatOf, integerFormat, vectorFormat, type Layout, type Storage } from "./storage.ts";
 import type { Term, Terms } from "./terms.ts";
-import { splitEnable, type Update, type Write } from "./updates.ts";
+import { splitEnable, wholeWrite, type Update, type Write } from "./updates.ts";
 
 /** Gives storage to the state that a simulation needs, and works out how a clock edge changes it. */
 export class StateModel {
@@ -48,13 +48,6 @@ export class StateModel {
     return entry === undefined ? this.narrow.limbs(node) : this.entries(node, this.e.constant(entry, 32));
   }
 
-  /** A write of the whole of a storage that holds `lanes` lanes. */
-  wholeWrite(storage: Storage, lanes: number, expr: Expr): Write {
-    const isMask = lanes > 0 && storage.type !== "v128";
-    const value = isMask ? this.lower.mask(expr, lanes) : this.lower.as(expr, storage.type);
-    return { storage, format: storage, value };
-  }
-
   attachMemory({ reads, write }: MemoryPorts): void {
     const { e, narrow, lower } = this;
     const access = ({ address, data }: MemoryReadPort): { start: Expr; words: Expr } => {
@@ -67,7 +60,7 @@ export class StateModel {
       const { words } = access(port);
       narrow.limbs(port.data);
       const storage = this.held.get(port.data)?.[0];
-      if (storage) this.addGated(narrow.single(port.enable), this.wholeWrite(storage, words.lanes, words));
+      if (storage) this.addGated(narrow.single(port.enable), wholeWrite(this.lower, storage, words.lanes, words));
     }
 
     const { start, words } = access(write);
@@ -115,7 +108,7 @@ export class StateModel {
     if (storages[0].type === "v128" && this.addLaneWrites(node, next, storages)) return;
     this.narrow.limbs(next).forEach((limb, index) => {
       const { enable, data } = splitEnable(this.e, limb, value[index]);
-      this.add(enable, node.scope, this.wholeWrite(storages[index], value[index].lanes, data));
+      this.add(enable, node.scope, wholeWrite(this.lower, storages[index], value[index].lanes, data));
     });
   }
 
@@ -146,7 +139,11 @@ export class StateModel {
 
   private addRamRead({ read }: Ram, field: Node, storages: Storage[]): void {
     this.entries(field, this.narrow.single(read.address)).forEach((entry, limb) => {
-      this.add(this.narrow.single(read.enable), field.scope, this.wholeWrite(storages[limb], entry.lanes, entry));
+      this.add(
+        this.narrow.single(read.enable),
+        field.scope,
+        wholeWrite(this.lower, storages[limb], entry.lanes, entry),
+      );
     });
   }
 
@@ -195,7 +192,7 @@ export class StateModel {
     const total = e.make("state", 64, [], { storage });
     const next = e.apply("add", total, e.resize(this.narrow.single(counter.amount), 64));
     this.counters.set(counter, storage);
-    this.add(e.constant(1, 1), counter.scope, this.wholeWrite(storage, 0, next));
+    this.add(e.constant(1, 1), counter.scope, wholeWrite(this.lower, storage, 0, next));
   }
 
   private add(enable: Expr, scope: Scope | undefined, write: Write): void {

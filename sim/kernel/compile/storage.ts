@@ -12,6 +12,12 @@ export interface Format {
   readonly parts: number;
 }
 
+const TYPE_BYTES = { i32: 4, i64: 8, v128: VECTOR_BYTES };
+
+export function strideOf({ type, parts }: Format): number {
+  return TYPE_BYTES[type] << indexWidth(parts);
+}
+
 export interface Range {
   readonly address: number;
   readonly bytes: number;
@@ -63,10 +69,9 @@ export class Layout {
 
   /** Sizes are rounded up to powers of two, so that any index of the right width stays inside. */
   allocate({ type, parts }: Format, entries = 1): Storage {
-    const size = type === "v128" ? VECTOR_BYTES : type === "i64" ? 8 : 4;
-    const stride = size << indexWidth(parts);
+    const stride = strideOf({ type, parts });
     const bytes = stride * 2 ** indexWidth(entries);
-    return { type, parts, stride, bytes, address: this.reserve(bytes, size) };
+    return { type, parts, stride, bytes, address: this.reserve(bytes, TYPE_BYTES[type]) };
   }
 
   reserve(bytes: number, alignment = VECTOR_BYTES): number {

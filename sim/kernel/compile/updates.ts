@@ -1,6 +1,7 @@
 /** What happens at a clock edge, in the kernel's terms. */
-import type { Expr, Expressions } from "./expressions.ts";
-import { isConstant } from "./expressions.ts";
+import type { Code } from "../wasm/encoder.ts";
+import { isConstant, type Expr, type Expressions } from "./expressions.ts";
+import type { Lowerer } from "./lower.ts";
 import type { Format, Storage } from "./storage.ts";
 import type { Term } from "./terms.ts";
 
@@ -22,6 +23,14 @@ export interface Write {
 export interface Update {
   readonly enable: Term | undefined;
   readonly writes: readonly Write[];
+  /** Code to run after them. */
+  readonly afterwards?: (code: Code) => void;
+}
+
+/** A write of the whole of a storage that holds `lanes` lanes. */
+export function wholeWrite(lower: Lowerer, storage: Storage, lanes: number, expr: Expr): Write {
+  const isMask = lanes > 0 && storage.type !== "v128";
+  return { storage, format: storage, value: isMask ? lower.mask(expr, lanes) : lower.as(expr, storage.type) };
 }
 
 export function termsOf({ value, offset, guard }: Write): Term[] {

@@ -44,6 +44,24 @@ export class Code {
     return this.access(`${type}.store`, address);
   }
 
+  /** Loads the i32 at `offset` past the address in a variable. */
+  field(pointer: number, offset: number): this {
+    return this.get(pointer).access("i32.load", offset);
+  }
+
+  setField(pointer: number, offset: number, pushValue: () => void): this {
+    this.get(pointer);
+    pushValue();
+    return this.access("i32.store", offset);
+  }
+
+  /** Adds to an i32 variable. */
+  increase(local: number, pushAmount: () => void): this {
+    this.get(local);
+    pushAmount();
+    return this.op("i32.add").set(local);
+  }
+
   i32(value: number): this {
     const { bytes } = this.op("i32.const");
     for (value |= 0; value < -64 || value >= 64; value >>= 7) bytes.push((value & 0x7f) | 0x80);
