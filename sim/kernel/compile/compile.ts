@@ -11,11 +11,11 @@ import type { Expr } from "./expressions.ts";
 import { Lowerer } from "./lower.ts";
 import { partition, type Group, type Partition } from "./partition.ts";
 import { IMPORTS, callAll, locateForWriteFunction, runFunction } from "./runtime.ts";
-import { BLOCK_BYTES, endSampleFunction, reserveTraceArea, sampleBlockFunction, type TraceArea } from "./sampler.ts";
+import { BLOCK_BYTES, reserveTraceArea, sampleFunction, type TraceArea } from "./sampler.ts";
 import { Schedule } from "./schedule.ts";
 import { StateModel } from "./state-model.ts";
 import { Layout, type Range, type Storage } from "./storage.ts";
-import { Terms } from "./terms.ts";
+import { I32, Terms } from "./terms.ts";
 import type { Update } from "./updates.ts";
 
 export interface Kernel {
@@ -54,18 +54,17 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
 
   const module = new ModuleWriter(IMPORTS);
   const locateForWrite = module.add(locateForWriteFunction());
-  const sampleBlock = module.add(sampleBlockFunction(traceArea));
   const add = (functions: Code[]): number[] => functions.map((code) => module.add(code));
   const groupsOf = ({ logic, updates }: Partition): Group[] => [...logic, ...updates];
 
   const observing = groupsOf(
     partition([{ enable: undefined, writes: observed.batches.flatMap(({ writes }) => writes) }], []),
   );
-  const tracing = groupsOf(partition(sampledUpdates(traced, sampleBlock), []));
+  const tracing = groupsOf(partition(markedUpdates(traced, traceArea, t), []));
   const { logic, updates } = partition(model.updates(), [stopWord]);
   const edge = orderEdge(updates, layout, t);
   const schedule = new Schedule([...logic, ...edge, ...tracing], [stopWord], layout, locateForWrite, true);
-  const trace = add([...schedule.emit(tracing), endSampleFunction(traceArea)]);
+  const trace = add([...schedule.emit(tracing), sampleFunction(traceArea)]);
   const pushStopWord = (code: Code): void => schedule.push(code, stopWord);
   module.add(
     runFunction({ settle: add(schedule.emit(logic)), pushStopWord, trace, edge: add(schedule.emit(edge)) }),
@@ -89,15 +88,18 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
   };
 }
 
-function sampledUpdates({ address: start, bytes, batches }: Copies, sampleBlock: number): Update[] {
-  return batches.map(({ address, writes }, index) => ({
-    enable: undefined,
-    writes,
-    afterwards(code) {
-      const end = batches.at(index + 1)?.address ?? start + bytes;
-      for (let block = address; block < end; block += BLOCK_BYTES) code.i32(block - start).op("call", sampleBlock);
-    },
-  }));
+/** Each batch marks its blocks for the sampler. */
+function markedUpdates({ address: start, bytes, batches }: Copies, { rewritten }: TraceArea, t: Terms): Update[] {
+  const blockAt = (address: number): number => (address - start) / BLOCK_BYTES;
+  return batches.map(({ address, writes }, index) => {
+    const [first, end] = [address, batches.at(index + 1)?.address ?? start + bytes].map(blockAt);
+    const marks = Array.from({ length: end - first }, (_, block) => ({
+      storage: { ...I32, address: rewritten.address + 4 * (first + block), stride: 4, bytes: 4 },
+      format: I32,
+      value: t.constant("i32", 1),
+    }));
+    return { enable: undefined, writes: [...writes, ...marks] };
+  });
 }
 
 function stopWordOf({ assertions }: Netlist, { pause }: Harness, { e, narrow }: StateModel): Expr {

@@ -45,7 +45,6 @@ export class GroupEmitter extends TermPusher {
   emit(): void {
     this.emitRegion(this.plan.top);
     this.emitWrites(this.group.update?.writes ?? []);
-    this.group.update?.afterwards?.(this.code);
     this.writer.releaseLocals();
   }
 

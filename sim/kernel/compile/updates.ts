@@ -1,5 +1,4 @@
 /** What happens at a clock edge, in the kernel's terms. */
-import type { Code } from "../wasm/encoder.ts";
 import { isConstant, type Expr, type Expressions } from "./expressions.ts";
 import type { Lowerer } from "./lower.ts";
 import type { Format, Storage } from "./storage.ts";
@@ -23,8 +22,6 @@ export interface Write {
 export interface Update {
   readonly enable: Term | undefined;
   readonly writes: readonly Write[];
-  /** Code to run after them. */
-  readonly afterwards?: (code: Code) => void;
 }
 
 /** A write of the whole of a storage that holds `lanes` lanes. */
