@@ -47,6 +47,7 @@ export interface Harness {
   /** An output that stops `run` ahead of the clock edge. */
   readonly pause?: Node;
   readonly probes: readonly Probe[];
+  readonly tracesEveryCycle: boolean;
   /** Has Verilator write a dump itself, with its `--trace`, for comparing speed. Other engines ignore it. */
   readonly verilatorDump?: { readonly vcd: string; readonly probes: readonly Probe[] };
   /** Receives pairs (word number, new value) for the trace words that changed. All words start as 0. */

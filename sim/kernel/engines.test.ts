@@ -4,12 +4,32 @@ import { UInt, block, elaborate, mux } from "../hdl/index.ts";
 import { Random } from "../random.ts";
 import { operatorDesign, randomSetting } from "../testing/operator-design.ts";
 import { EDGE_WIDTHS, randomDesign } from "../testing/random-design.ts";
+import { variablesOf } from "../vcd/variables.ts";
 import { Simulator } from "./simulator.ts";
+import { CycleTracer } from "./tracers.ts";
+
+class EverySignal extends CycleTracer {
+  cycles = [];
+  constructor(circuit, from) {
+    super([...new Set(variablesOf(circuit, () => true).map(({ probe }) => probe))]);
+    this.from = from;
+  }
+  begin(layout) {
+    super.begin(layout);
+    this.order = layout.flat(2);
+  }
+  onCycle() {
+    this.cycles.push(this.order.map((word) => this.words[word]).join());
+  }
+}
 
 /** Inputs often hold still, so that a group which wrongly sleeps or stays stale is noticed. */
-function expectAgreement(design, random, cycles, changeRate) {
+function expectAgreement(design, random, cycles, changeRate, tracedFrom = undefined) {
   const circuit = elaborate(design);
-  const [kernel, oracle] = ["wasm", "interpreter"].map((engine) => new Simulator(circuit, { engine }));
+  const tracers = [0, 1].map(() => (tracedFrom === undefined ? undefined : new EverySignal(circuit, tracedFrom)));
+  const [kernel, oracle] = ["wasm", "interpreter"].map(
+    (engine, index) => new Simulator(circuit, { engine, tracer: tracers[index] }),
+  );
   for (let cycle = 0; cycle < cycles; cycle++) {
     if (random.chance(changeRate)) {
       const changed = Object.entries(circuit.ports.inputs).filter(() => cycle === 0 || random.chance(0.8));
@@ -21,6 +41,8 @@ function expectAgreement(design, random, cycles, changeRate) {
     for (const simulator of [kernel, oracle]) simulator.step();
   }
   expect(kernel.counters()).toEqual(oracle.counters());
+  expect(tracers[0]?.cycles).toEqual(tracers[1]?.cycles);
+  if (tracers[0]) expect(tracers[0].cycles.length).toBeGreaterThanOrEqual(cycles - tracedFrom);
 }
 
 describe.each(EDGE_WIDTHS)("every operator at width %i", (width) => {
@@ -35,11 +57,16 @@ describe.each(EDGE_WIDTHS)("every operator at width %i", (width) => {
   });
 });
 
-test("random designs behave alike on the kernel and the interpreter", () => {
-  const property = fc.property(fc.nat(), fc.constantFrom(8, 30, 100), (seed, size) => {
-    const random = new Random(seed);
-    expectAgreement(randomDesign(random, size), random, 24, 0.5);
-  });
+test("random designs behave and are traced alike on the kernel and the interpreter", () => {
+  const property = fc.property(
+    fc.nat(),
+    fc.constantFrom(8, 30, 100),
+    fc.constantFrom(undefined, undefined, 0, 7),
+    (seed, size, tracedFrom) => {
+      const random = new Random(seed);
+      expectAgreement(randomDesign(random, size), random, 24, 0.5, tracedFrom);
+    },
+  );
   fc.assert(property, {
     seed: Number(process.env.SEED ?? 1),
     numRuns: Number(process.env.RUNS ?? 200),

@@ -55,7 +55,8 @@ export class Simulator<P extends Ports> {
     { engine = "wasm", tracer, ...harness }: SimulatorOptions = {},
   ) {
     const onTrace = (records: Uint32Array): void => tracer?.onTrace(records);
-    this.engine = new ENGINES[engine](circuit, { ...harness, probes: tracer?.probes ?? [], onTrace });
+    const tracesEveryCycle = tracer?.from === 0 && tracer.to === Infinity;
+    this.engine = new ENGINES[engine](circuit, { ...harness, probes: tracer?.probes ?? [], tracesEveryCycle, onTrace });
     this.tracer = tracer;
     this.isTracing = tracer !== undefined;
     tracer?.begin(this.engine.probeWords);

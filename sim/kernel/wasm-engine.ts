@@ -22,9 +22,9 @@ interface Build {
 const lastBuilds = new WeakMap<Netlist, Build>();
 
 function buildOf(netlist: Netlist, harness: Harness): Build {
-  const { memory, pause, probes } = harness;
+  const { memory, pause, probes, tracesEveryCycle } = harness;
   const ports = memory ? [...memory.reads, memory.write].flatMap((port) => Object.values(port) as unknown[]) : [];
-  const key = [pause, ...ports, ...probes.flatMap(({ node, entry }) => [node, entry])];
+  const key = [pause, tracesEveryCycle, ...ports, ...probes.flatMap(({ node, entry }) => [node, entry])];
   const last = lastBuilds.get(netlist);
   if (last?.key.length === key.length && last.key.every((part, index) => part === key[index])) return last;
   const kernel = compile(netlist, harness);

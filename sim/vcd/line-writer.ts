@@ -11,9 +11,11 @@ export interface Channel {
   readonly validWord: number | undefined;
 }
 
-const FLUSH_AT_BYTES = 1 << 18;
+const FLUSH_AT_BYTES = 1 << 19;
 /** Room for the text around a cycle's lines, and for the bytes that writing them spoils. */
 const SPARE_BYTES = 256;
+
+const ZERO = "0".charCodeAt(0);
 
 let module: WebAssembly.Module | undefined;
 
@@ -61,6 +63,20 @@ export class LineWriter {
   /** A few words of ASCII. */
   write(text: string): void {
     for (let at = 0; at < text.length; at++) this.memory[this.outputEnd++] = text.charCodeAt(at);
+  }
+
+  /** Making a string of a number takes longer than all else that this class does in a cycle. */
+  writeTime(time: number): void {
+    let digits = 1;
+    for (let power = 10; power <= time; power *= 10) digits++;
+    this.write("#");
+    for (let place = digits - 1, rest = time; place >= 0; place--) {
+      const higher = Math.floor(rest / 10);
+      this.memory[this.outputEnd + place] = ZERO + rest - 10 * higher;
+      rest = higher;
+    }
+    this.outputEnd += digits;
+    this.write("\n");
   }
 
   flush(): void {

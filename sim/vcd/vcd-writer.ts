@@ -5,6 +5,8 @@ import { CLOCK_CODE, TICKS_PER_CYCLE, headerOf, identifierCode } from "./header.
 import { LineWriter, type Channel } from "./line-writer.ts";
 import type { Variable } from "./variables.ts";
 
+const [FALL, RISE] = [0, 1].map((level) => [level, CLOCK_CODE, "\n"].join(""));
+
 /** Streams a value change dump (IEEE 1364-2005, section 18). */
 export class VcdWriter implements Tracer {
   readonly probes: readonly Probe[];
@@ -48,10 +50,12 @@ export class VcdWriter implements Tracer {
       const isFirst = this.cycle === this.from;
       const time = TICKS_PER_CYCLE * this.cycle++;
       if (isFirst) lines.write("$dumpvars\n");
-      lines.write(`1${CLOCK_CODE}\n`);
+      lines.write(RISE);
       lines.writeChanges();
       if (isFirst) lines.write("$end\n");
-      lines.write(`#${time + TICKS_PER_CYCLE / 2}\n0${CLOCK_CODE}\n#${time + TICKS_PER_CYCLE}\n`);
+      lines.writeTime(time + TICKS_PER_CYCLE / 2);
+      lines.write(FALL);
+      lines.writeTime(time + TICKS_PER_CYCLE);
     });
   }
 

@@ -5,18 +5,17 @@
 import type { Counter, Netlist, Node } from "../../hdl/netlist.ts";
 import type { Harness } from "../engine.ts";
 import { Code, ModuleWriter } from "../wasm/encoder.ts";
-import { copyOut, type Copies } from "./copies.ts";
+import { copyOut, traceUpdates } from "./copies.ts";
 import { orderEdge } from "./edge-order.ts";
 import type { Expr } from "./expressions.ts";
 import { Lowerer } from "./lower.ts";
 import { partition, type Group, type Partition } from "./partition.ts";
 import { IMPORTS, callAll, locateForWriteFunction, runFunction } from "./runtime.ts";
-import { BLOCK_BYTES, reserveTraceArea, sampleFunction, type TraceArea } from "./sampler.ts";
+import { reserveTraceArea, sampleFunction, type TraceArea } from "./sampler.ts";
 import { Schedule } from "./schedule.ts";
 import { StateModel } from "./state-model.ts";
 import { Layout, type Range, type Storage } from "./storage.ts";
-import { I32, Terms } from "./terms.ts";
-import type { Update } from "./updates.ts";
+import { Terms } from "./terms.ts";
 
 export interface Kernel {
   /** Exports `run`, `observe` and `sample`. */
@@ -47,8 +46,9 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
     model.lower,
     layout,
   );
-  // With terms of its own, the trace shares no logic with the clock loop, and so takes none of its laziness away.
-  const traced = copyOut(harness.probes, model, new Lowerer(new Terms(layout)), layout);
+  // Tracing computes all that the clock loop would skip. So the two share logic only if the trace is never off.
+  const traceLowerer = harness.tracesEveryCycle ? model.lower : new Lowerer(new Terms(layout));
+  const traced = copyOut(harness.probes, model, traceLowerer, layout);
   const traceArea = reserveTraceArea(layout, traced);
   const stopWord = model.lower.term(stopWordOf(netlist, harness, model));
 
@@ -60,19 +60,23 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
   const observing = groupsOf(
     partition([{ enable: undefined, writes: observed.batches.flatMap(({ writes }) => writes) }], []),
   );
-  const tracing = groupsOf(partition(markedUpdates(traced, traceArea, t), []));
-  const { logic, updates } = partition(model.updates(), [stopWord]);
-  const edge = orderEdge(updates, layout, t);
+  const copying = traceUpdates(traced, traceArea, t);
+  const [shared, apart] = harness.tracesEveryCycle ? [copying, []] : [[], copying];
+  const { logic, updates } = partition([...model.updates(), ...shared], [stopWord]);
+  const tracing = [...updates.filter(({ update }) => update?.isForTrace), ...groupsOf(partition(apart, []))];
+  const edge = orderEdge(
+    updates.filter(({ update }) => !update?.isForTrace),
+    layout,
+    t,
+  );
   const schedule = new Schedule([...logic, ...edge, ...tracing], [stopWord], layout, locateForWrite, true);
+  const settle = add(schedule.emit(logic));
   const trace = add([...schedule.emit(tracing), sampleFunction(traceArea)]);
   const pushStopWord = (code: Code): void => schedule.push(code, stopWord);
-  module.add(
-    runFunction({ settle: add(schedule.emit(logic)), pushStopWord, trace, edge: add(schedule.emit(edge)) }),
-    "run",
-  );
+  module.add(runFunction({ settle, pushStopWord, trace, edge: add(schedule.emit(edge)) }), "run");
   const observe = add(new Schedule(observing, [], layout, locateForWrite, false).emit(observing));
   module.add(callAll(new Code(), observe), "observe");
-  module.add(callAll(new Code(), trace), "sample");
+  module.add(callAll(new Code(), [...settle, ...trace]), "sample");
 
   const { held, contents, counters } = model;
   return {
@@ -86,20 +90,6 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
     traceArea,
     dirtyFlags: schedule.dirtyFlags,
   };
-}
-
-/** Each batch marks its blocks for the sampler. */
-function markedUpdates({ address: start, bytes, batches }: Copies, { rewritten }: TraceArea, t: Terms): Update[] {
-  const blockAt = (address: number): number => (address - start) / BLOCK_BYTES;
-  return batches.map(({ address, writes }, index) => {
-    const [first, end] = [address, batches.at(index + 1)?.address ?? start + bytes].map(blockAt);
-    const marks = Array.from({ length: end - first }, (_, block) => ({
-      storage: { ...I32, address: rewritten.address + 4 * (first + block), stride: 4, bytes: 4 },
-      format: I32,
-      value: t.constant("i32", 1),
-    }));
-    return { enable: undefined, writes: [...writes, ...marks] };
-  });
 }
 
 function stopWordOf({ assertions }: Netlist, { pause }: Harness, { e, narrow }: StateModel): Expr {

@@ -54,15 +54,15 @@ export function costOf(terms: readonly Term[]): number {
 }
 
 /** Writes to one storage stay together, as their order matters. */
-function splitUpdate({ enable, writes }: Update): Update[] {
+function splitUpdate(update: Update): Update[] {
   const pieces: Update["writes"][number][][] = [];
   const pieceOf = new Map<Storage, number>();
-  for (const write of writes) {
+  for (const write of update.writes) {
     const piece = pieceOf.get(write.storage) ?? Math.floor(pieceOf.size / MAX_UPDATE_WRITES);
     pieceOf.set(write.storage, piece);
     (pieces[piece] ??= []).push(write);
   }
-  return pieces.map((piece) => ({ enable, writes: piece }));
+  return pieces.map((piece) => ({ ...update, writes: piece }));
 }
 
 function findCones(updates: readonly Group[], pinned: readonly Term[]): { cones: Group[]; owners: Map<Term, Group> } {

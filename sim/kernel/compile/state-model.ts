@@ -12,9 +12,11 @@ import { Expressions, isConstant, type Expr } from "./expressions.ts";
 import { limbWidths, type Limbs } from "./limbs.ts";
 import { Lowerer } from "./lower.ts";
 import { Narrower, limbFormats, machineLanes } from "./narrow.ts";
-import { PAGES, formatOf, integerFormat, vectorFormat, type Layout, type Storage } from "./storage.ts";
-import type { Term, Terms } from "./terms.ts";
+import { PAGES, formatOf, integerFormat, vectorFormat, wordsOf, type Layout, type Storage } from "./storage.ts";
+import { I32, type Term, type Terms } from "./terms.ts";
 import { splitEnable, wholeWrite, type Update, type Write } from "./updates.ts";
+
+const WORDS_PER_MARK = 32;
 
 /** Gives storage to the state that a simulation needs, and works out how a clock edge changes it. */
 export class StateModel {
@@ -28,6 +30,7 @@ export class StateModel {
   readonly counters = new Map<Counter, Storage>();
   private readonly registers: Map<Node, Register>;
   private readonly rams: Map<Node, Ram>;
+  private readonly writeMarks = new Map<Ram, Storage[]>();
   /** Writes by their enable. Those without one are kept by block, as such writes tend to share logic. */
   private readonly writes = new Map<Expr | Scope | undefined, { enable: Term | undefined; writes: Write[] }>();
   /** State is discovered while logic is translated, and its own logic is translated afterwards. */
@@ -46,6 +49,23 @@ export class StateModel {
 
   probeValue({ node, entry }: Probe): Limbs {
     return entry === undefined ? this.narrow.limbs(node) : this.entries(node, this.e.constant(entry, 32));
+  }
+
+  /** A word that is set by any write to the entry that a probe watches, or to a neighbour of it. */
+  writeMark({ node, entry }: Probe): Storage | undefined {
+    const ram = this.rams.get(node);
+    if (!ram || entry === undefined || ram.write.address.lanes > 0) return undefined;
+    const entryWords = ram.fields.reduce((sum, field) => sum + Math.max(field.node.lanes, 1), 0);
+    const shift = Math.max(0, Math.floor(Math.log2(WORDS_PER_MARK / entryWords)));
+    let marks = this.writeMarks.get(ram);
+    if (!marks) {
+      const storage = this.layout.allocate(I32, Math.ceil(ram.depth / 2 ** shift));
+      const index = this.t.shift("shr_u", this.lower.as(this.narrow.single(ram.write.address), "i32"), shift);
+      const [value, offset] = [this.t.constant("i32", 1), this.t.shift("shl", index, 2)];
+      this.addGated(this.narrow.single(ram.write.enable), { storage, format: I32, value, offset });
+      this.writeMarks.set(ram, (marks = wordsOf(storage)));
+    }
+    return marks[entry >> shift];
   }
 
   attachMemory({ reads, write }: MemoryPorts): void {

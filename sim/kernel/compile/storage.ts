@@ -47,6 +47,16 @@ export function formatOf({ width, lanes }: { width: number; lanes: number }): Fo
   return width === 1 ? integerFormat(lanes) : vectorFormat(lanes);
 }
 
+/** Each word of a range as a storage of its own. */
+export function wordsOf({ address, bytes }: Range): Storage[] {
+  return Array.from({ length: bytes / 4 }, (_, word) => ({
+    ...integerFormat(32),
+    address: address + 4 * word,
+    stride: 4,
+    bytes: 4,
+  }));
+}
+
 /** The same bytes in as few ranges as can be. */
 export function rangesOf(storages: readonly Range[]): Range[] {
   const ranges: { address: number; bytes: number }[] = [];

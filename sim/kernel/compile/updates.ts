@@ -22,6 +22,8 @@ export interface Write {
 export interface Update {
   readonly enable: Term | undefined;
   readonly writes: readonly Write[];
+  /** It copies values for the trace, ahead of the edge. */
+  readonly isForTrace?: boolean;
 }
 
 /** A write of the whole of a storage that holds `lanes` lanes. */
