@@ -72,8 +72,8 @@ export function compile(netlist: Netlist, harness: Harness): Kernel {
   const schedule = new Schedule([...logic, ...edge, ...tracing], [stopWord], layout, locateForWrite, true);
   const settle = add(schedule.emit(logic));
   const trace = add([...schedule.emit(tracing), sampleFunction(traceArea)]);
-  const pushStopWord = (code: Code): void => schedule.push(code, stopWord);
-  module.add(runFunction({ settle, pushStopWord, trace, edge: add(schedule.emit(edge)) }), "run");
+  const getStopWord = module.add(schedule.getter(stopWord));
+  module.add(runFunction({ settle, getStopWord, trace, edge: add(schedule.emit(edge)) }), "run");
   const observe = add(new Schedule(observing, [], layout, locateForWrite, false).emit(observing));
   module.add(callAll(new Code(), observe), "observe");
   module.add(callAll(new Code(), [...settle, ...trace]), "sample");

@@ -6,12 +6,14 @@ export type GroupSet = ReadonlyMap<number, number>;
 
 /** One function's code and variables. The dirty flags that it touches stay in variables until it ends. */
 export class FunctionWriter {
-  readonly code = new Code();
   private readonly flagLocals = new Map<number, number>();
   private readonly pools: Record<ValueType, number[]> = { i32: [], i64: [], v128: [] };
   private taken = { i32: 0, i64: 0, v128: 0 };
 
-  constructor(private readonly flagsAddress: number) {}
+  constructor(
+    private readonly flagsAddress: number,
+    readonly code = new Code(),
+  ) {}
 
   /** A variable that lasts until the next `releaseLocals`. */
   local(type: ValueType): number {

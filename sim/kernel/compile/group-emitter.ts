@@ -1,7 +1,7 @@
 import type { Code } from "../wasm/encoder.ts";
 import type { FunctionWriter, GroupSet } from "./function-writer.ts";
 import { readsOf, type Group } from "./partition.ts";
-import { planRegions, type Region, type RegionPlan } from "./regions.ts";
+import { planRegions, type RegionPlan } from "./regions.ts";
 import { LANES_PER_PART, VECTOR_BYTES, type Storage } from "./storage.ts";
 import { TermPusher } from "./term-pusher.ts";
 import type { Term } from "./terms.ts";
@@ -29,10 +29,10 @@ export class GroupEmitter extends TermPusher {
 
   constructor(
     private readonly group: Group,
-    private readonly writer: FunctionWriter,
+    writer: FunctionWriter,
     private readonly surroundings: Surroundings,
   ) {
-    super(writer.code, surroundings.slots);
+    super(writer, surroundings.slots);
     const { slots, exported } = surroundings;
     const results = [
       ...group.terms.filter((term) => exported.has(term)),
@@ -43,15 +43,15 @@ export class GroupEmitter extends TermPusher {
   }
 
   emit(): void {
-    this.emitRegion(this.plan.top);
-    this.emitWrites(this.group.update?.writes ?? []);
+    if (this.group.update) this.emitWrites(this.group.update.writes);
+    else this.emitTerms(this.plan.top.terms);
     this.writer.releaseLocals();
   }
 
-  private emitRegion(region: Region): void {
+  private emitTerms(terms: readonly Term[]): void {
     const { arms, lazy, named } = this.plan;
-    for (const term of region.terms) {
-      if (!lazy.has(term)) for (const arm of arms.get(term) ?? []) this.emitRegion(arm);
+    for (const term of terms) {
+      if (!lazy.has(term)) for (const arm of arms.get(term) ?? []) this.emitTerms(arm.terms);
       if (!named.has(term)) continue;
       const slot = this.surroundings.slots.get(term);
       if (slot?.type === "v128") {
@@ -73,10 +73,13 @@ export class GroupEmitter extends TermPusher {
       for (let part = 0; part < parts; part++) sink(part, () => term.emit(this, term.parts === 1 ? 0 : part));
       return;
     }
-    const [ifTrue, ifFalse] = arms.map((arm, index) => () => {
-      this.emitRegion(arm);
-      this.deliver(term.args[index + 1], parts, sink);
-    });
+    const [ifTrue, ifFalse] = arms.map(
+      (arm, index) => () =>
+        this.conditionally(() => {
+          this.emitTerms(arm.terms);
+          this.deliver(term.args[index + 1], parts, sink);
+        }),
+    );
     this.push(term.args[0]);
     this.code.nest("if", ifTrue, ifFalse);
   }
@@ -95,12 +98,20 @@ export class GroupEmitter extends TermPusher {
     return locals;
   }
 
-  /** State that this group reads is written last, from variables. All else goes straight to memory. */
+  /**
+   * Each write is made as soon as its value is known, so that few values are live at once. Only vectors and entries
+   * that this group reads must wait until the end; the old value of a scalar stays in a variable.
+   */
   private emitWrites(writes: readonly Write[]): void {
     const reads = readsOf(this.group);
+    const { terms } = this.plan.top;
+    let computed = 0;
     const late: (() => void)[] = [];
     for (const write of writes) {
       const { storage, format, value, offset, guard, paged } = write;
+      const needed = Math.max(computed, ...termsOf(write).map((term) => terms.indexOf(term) + 1));
+      this.emitTerms(terms.slice(computed, needed));
+      computed = needed;
       const isPlain = !guard && !paged && offset?.type !== "v128";
       const offsets = offset && this.toLocals(offset);
       if (format.type === "v128" && isPlain && !reads.has(storage)) {
@@ -110,9 +121,11 @@ export class GroupEmitter extends TermPusher {
       }
       const values = this.toLocals(value);
       const guards = guard && this.toLocals(guard);
+      const isWholeScalar = format.type !== "v128" && !offset && !guard;
+      if (isWholeScalar && reads.has(storage)) this.loadOnce(storage);
       const store = (): void => this.store(write, values, offsets);
       const commit = guards ? (): unknown => this.code.get(guards[0]).nest("if", store) : store;
-      if (reads.has(storage)) late.push(commit);
+      if (reads.has(storage) && !isWholeScalar) late.push(commit);
       else commit();
     }
     for (const commit of late) commit();
@@ -162,7 +175,7 @@ export class GroupEmitter extends TermPusher {
     if (!this.surroundings.readers.has(storage)) store();
     else
       code
-        .load(type, address)
+        .get(this.loadOnce(storage))
         .get(local)
         .op(type === "i64" ? "i64.ne" : "i32.ne")
         .nest("if", store);

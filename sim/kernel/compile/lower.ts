@@ -139,7 +139,9 @@ export class Lowerer {
       }
       case "concat": {
         if (args[0].op === "const" && args[0].value === 0n) return operand(1);
-        const high = t.shift("shl", operand(0), args[1].width);
+        // Bits that are shifted out need not be cut off first.
+        const isCutByShift = width === machineBits(type) && args[0].op === "slice" && args[0].low === 0;
+        const high = t.shift("shl", isCutByShift ? this.as(args[0].args[0], type) : operand(0), args[1].width);
         return args[1].op === "const" && args[1].value === 0n ? high : t.binary("or", high, operand(1));
       }
       case "signExtend":

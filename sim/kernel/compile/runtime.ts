@@ -23,21 +23,20 @@ export function locateForWriteFunction(): Code {
 
 export interface CyclePhases {
   readonly settle: readonly number[];
-  readonly pushStopWord: (code: Code) => void;
+  readonly getStopWord: number;
   readonly trace: readonly number[];
   readonly edge: readonly number[];
 }
 
 /** `(cycles, stopMask, traced) => edges made`. `cycles` is at least 1. */
-export function runFunction({ settle, pushStopWord, trace, edge }: CyclePhases): Code {
+export function runFunction({ settle, getStopWord, trace, edge }: CyclePhases): Code {
   const code = new Code(3, true);
   const [cycles, stopMask, traced] = [0, 1, 2];
   const done = code.newLocal("i32");
   code.nest("block", () =>
     code.nest("loop", () => {
       callAll(code, settle);
-      pushStopWord(code);
-      code.get(stopMask).op("i32.and").op("br_if", 1);
+      code.op("call", getStopWord).get(stopMask).op("i32.and").op("br_if", 1);
       code.get(traced).nest("if", () => callAll(code, trace));
       callAll(code, edge);
       code.get(done).i32(1).op("i32.add").op("local.tee", done).get(cycles).op("i32.lt_u").op("br_if", 0);

@@ -1,5 +1,5 @@
 /** Links a partition's groups through memory and dirty flags, and writes them out as functions. */
-import type { Code } from "../wasm/encoder.ts";
+import { Code } from "../wasm/encoder.ts";
 import { FunctionWriter } from "./function-writer.ts";
 import { GroupEmitter, type Surroundings } from "./group-emitter.ts";
 import { operandsOf, readsOf, type Group } from "./partition.ts";
@@ -38,9 +38,11 @@ export class Schedule implements Surroundings {
     this.dirtyFlags = { address: layout.reserve(bytes), bytes };
   }
 
-  /** Leaves a pinned term or an enable on the stack. */
-  push(code: Code, term: Term): void {
-    new TermPusher(code, this.slots).push(term);
+  /** A function that returns a pinned term. */
+  getter(term: Term): Code {
+    const writer = new FunctionWriter(this.dirtyFlags.address, new Code(0, true));
+    new TermPusher(writer, this.slots).push(term);
+    return writer.finish();
   }
 
   /** Functions that, called in order, run those of `groups` that are due. */
@@ -54,7 +56,7 @@ export class Schedule implements Surroundings {
       const body = (): void => new GroupEmitter(group, writer, this).emit();
       const flag = this.flags.get(group);
       if (group.update?.enable) {
-        this.push(writer.code, group.update.enable);
+        new TermPusher(writer, this.slots).push(group.update.enable);
         writer.code.nest("if", body);
       } else if (flag === undefined) body();
       else writer.ifDirty(flag, body);

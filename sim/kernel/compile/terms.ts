@@ -1,13 +1,14 @@
 /** Terms are the last step before code: each knows the WebAssembly that computes it from its arguments. */
 import type { Code } from "../wasm/encoder.ts";
 import type { Instruction } from "../wasm/opcodes.ts";
-import { LANES_PER_PART, VECTOR_BYTES, vectorFormat, type Format, type Layout, type Storage } from "./storage.ts";
+import { LANES_PER_PART, vectorFormat, type Format, type Layout, type Storage } from "./storage.ts";
 
 /** What a term sees of the code around it. */
 export interface Emitter {
   readonly code: Code;
   /** Leaves one part of an argument on the stack. A term of one part stands for all parts. */
   push(term: Term, part?: number): void;
+  load(storage: Storage, part: number): void;
   /** Where the argument named by `indexed` is. */
   addressOf(term: Term): number;
 }
@@ -84,7 +85,7 @@ export class Terms {
 
   held(storage: Storage): Term {
     const { type, parts, address } = storage;
-    const emit = ({ code }: Emitter, part: number): Code => code.load(type, address + VECTOR_BYTES * part);
+    const emit = (out: Emitter, part: number): void => out.load(storage, part);
     return this.make(`@${address}`, { type, parts, role: "leaf", reads: storage, emit });
   }
 
