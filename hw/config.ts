@@ -6,7 +6,7 @@ import { COALESCERS } from "./memory/coalescers/coalescers.ts";
 import { MEMORIES } from "./memory/memories.ts";
 import { lineWordsOf } from "./memory/options.ts";
 import { PRIORITIES } from "./paths/path.ts";
-import { TRACKERS } from "./paths/trackers.ts";
+import { TRACKERS, shapeOf, type Tracker } from "./paths/trackers.ts";
 import { PROGRESS_GUARDS } from "./progress/guards.ts";
 import { REGISTER_FILES } from "./regfile/register-files.ts";
 import { BACKOFFS } from "./schedulers/backoff/backoffs.ts";
@@ -30,6 +30,11 @@ function powersOfTwo(least: number, most: number): number[] {
   return Array.from({ length: Math.log2(most / least) + 1 }, (_, index) => least * 2 ** index);
 }
 
+function trackersThat(test: (tracker: Tracker) => boolean | undefined): string[] {
+  return namesOf(TRACKERS).filter((name) => test(TRACKERS[name]));
+}
+
+const SWITCH = ["off", "on"] as const;
 const SIZES = powersOfTwo(1, 64);
 const LATENCIES: readonly number[] = [2, 5, 10, 20, 40, 60, 80, 100, 120, 150, 200, 300, 400, 500];
 
@@ -39,9 +44,21 @@ export const OPTIONS = {
   isa: option("Instruction set", ISAS),
   traps: option("Machine-mode traps and CSRs for each thread (none: a trap ends the run)", ["machine", "none"]),
   misaligned: option("What a misaligned load or store does", ["split", "trap"]),
-  tracker: option("How a warp's diverged paths are kept", namesOf(TRACKERS)),
+  tracker: option(
+    `How a warp's diverged paths are kept (these cannot promise progress, and may hang on a lock: ${trackersThat(({ progress }) => progress === "never").join(", ")})`,
+    namesOf(TRACKERS),
+  ),
   priority: option("Which path runs first: deepest call, or deepest stack, then lowest PC", PRIORITIES),
   progress: option("What keeps a waiting thread from starving the rest of its warp", namesOf(PROGRESS_GUARDS)),
+  "join-entries": option("The branches in the table of a loader-assisted tracker", powersOfTwo(2, 8192), 512),
+  "likely-convergence": option("Whether pdom-stack also joins paths at the end of a loop's body", SWITCH),
+  "path-slots": option("The paths of a warp that multi-path keeps in flight", powersOfTwo(2, 16), 4),
+  "early-reconvergence": option("Whether multi-path joins paths that it finds in one block", SWITCH),
+  patience: option(
+    "The instructions after which aware and convergence-barrier give up a join",
+    powersOfTwo(16, 65536),
+    8192,
+  ),
 
   scheduler: option("Which warp issues next", namesOf(SCHEDULERS)),
   "group-warps": option("The warps in a group of the two-level scheduler", powersOfTwo(1, 32), 4),
@@ -114,6 +131,8 @@ export function faultOf(config: Config): string | undefined {
     return "--scratchpad-bytes needs --memory cached and --coalescer line. Add them, or leave it out.";
   if (config["register-cache"] > 0 && config.regfile !== "collector")
     return "--register-cache needs --regfile collector. Add that.";
+  const trackerFault = trackerFaultOf(config);
+  if (trackerFault) return trackerFault;
   const tooSmall = (["icache", "l1", "l2"] as const).find((level) => {
     const bytes = config[`${level}-bytes`];
     return isCached && bytes > 0 && bytes < lineBytes * config[`${level}-ways`];
@@ -122,4 +141,19 @@ export function faultOf(config: Config): string | undefined {
     tooSmall &&
     `--${tooSmall}-bytes has no room for ${config[`${tooSmall}-ways`]} ways of ${lineBytes} bytes. Raise it, or lower --${tooSmall}-ways.`
   );
+}
+
+function trackerFaultOf(config: Config): string | undefined {
+  const tracker = TRACKERS[config.tracker];
+  const stray = (["likely-convergence", "early-reconvergence"] as const).find(
+    (name) => config[name] === "on" && !tracker.options?.includes(name),
+  );
+  if (stray)
+    return `--${stray} needs --tracker ${trackersThat(({ options }) => options?.includes(stray)).join(" or ")}. Add that.`;
+  if (config.priority !== "depth-pc" && tracker.progress !== "guard")
+    return `--tracker ${config.tracker} has an order of its own. Leave out --priority.`;
+  const { slots } = shapeOf(config);
+  if (config.warps * slots <= Math.max(...SIZES)) return undefined;
+  const cure = tracker.slots === "path-slots" ? "Lower --warps or --path-slots." : "Lower --warps.";
+  return `--tracker ${config.tracker} keeps ${slots} paths of each warp in flight, and the front end has room for ${Math.max(...SIZES)}. ${cure}`;
 }

@@ -23,7 +23,7 @@ export const statistics = block(
     inputs: {
       issues: Bool,
       /** For each cause, the warps that it holds up, unless an earlier cause holds for some warp. */
-      stalled: Object.fromEntries(STALLS.map((cause) => [cause, WarpSet(shape)])),
+      stalled: Object.fromEntries(STALLS.slice(0, -1).map((cause) => [cause, WarpSet(shape)])),
       operation: Valid({ launch: Bool, mask: Mask(shape) }),
       done: Mask(shape),
     },

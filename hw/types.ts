@@ -4,16 +4,21 @@ import { Bool, Index, Lanes, UInt, Valid, type SignalOf } from "../sim/hdl/index
 export interface Shape {
   readonly warps: number;
   readonly lanes: number;
+  /** How many paths of a warp can be in flight at once. One, unless the tracker has more. */
+  readonly slots?: number;
 }
 
 export const Word = UInt(32);
 export const RegisterNumber = Index(32);
 
 export const Warp = ({ warps }: Shape) => Index(warps);
+export const Slot = ({ slots = 1 }: Shape) => Index(slots);
 /** One bit per warp. */
 export const WarpSet = ({ warps }: Shape) => UInt(warps);
 /** One bit per lane. */
 export const Mask = ({ lanes }: Shape) => UInt(lanes);
+/** The lanes in a slot. With one slot nobody needs to know them early. */
+export const SlotLanes = ({ lanes, slots = 1 }: Shape) => UInt(slots > 1 ? lanes : 0);
 export const Words = ({ lanes }: Shape) => Lanes(lanes, Word);
 
 /** What an instruction uses. A register that it does not use is given as x0. */
@@ -38,6 +43,9 @@ export const FetchRequest = (shape: Shape) => ({ ...Fetch(shape), hasHalf: Bool 
 /** The `word` of a compressed instruction is that of its 32-bit form. */
 export const Instruction = (shape: Shape) => ({ ...Fetch(shape), word: Word, isCompressed: Bool, ...RegisterUse });
 export type Instruction = SignalOf<ReturnType<typeof Instruction>>;
+
+/** The scoreboard has found the operands ready for the `checked` lanes. */
+export const Issued = (shape: Shape) => ({ ...Instruction(shape), slot: Slot(shape), checked: SlotLanes(shape) });
 
 export const SomeWarp = (shape: Shape) => Valid({ warp: Warp(shape) });
 export type SomeWarp = SignalOf<ReturnType<typeof SomeWarp>>;

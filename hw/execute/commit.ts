@@ -1,7 +1,8 @@
 import { Bool, Valid, block, mux } from "../../sim/hdl/index.ts";
+import { Action } from "../isa/control.ts";
 import { predictedPcOf } from "../isa/sequence.ts";
 import type { PathShape } from "../paths/path.ts";
-import { PathUpdate } from "../paths/ports.ts";
+import { Passing, PathUpdate } from "../paths/ports.ts";
 import { Comparison } from "../schedulers/backoff/ports.ts";
 import { Mask, RegisterNumber, RegisterWrite, Warp, Word, Words } from "../types.ts";
 import { Cause, Operation, Outcome, leaderOf } from "./unit.ts";
@@ -37,6 +38,8 @@ const Retired = (shape: PathShape) =>
     stored: Words(shape),
   });
 
+const JUMPS = [Action.jump, Action.branchIfZero, Action.branchUnlessZero, Action.mret];
+
 /** The end of stage 8. Turns an outcome into a register write, an update of the warp's paths, and word to the host. */
 export const commit = block(
   "commit",
@@ -51,6 +54,7 @@ export const commit = block(
     outputs: {
       write: RegisterWrite(shape),
       update: PathUpdate(shape),
+      passing: Passing(shape),
       event: HostEvent(shape),
       retired: Retired(shape),
       comparison: Comparison(shape),
@@ -93,6 +97,7 @@ export const commit = block(
         deferred: 0,
         predictedPc: predictedPcOf(operation),
       },
+      passing: { ...operation, isJump: operation.action.is(...JUMPS) },
       event: {
         ...operation,
         valid: counts.and(outcome.event.valid.or(exited.any())),

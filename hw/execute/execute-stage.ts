@@ -6,7 +6,7 @@ import { selectLane } from "../lib/select-lane.ts";
 import { stage } from "../lib/stage.ts";
 import { Path, type PathShape } from "../paths/path.ts";
 import { Operands } from "../regfile/ports.ts";
-import { Instruction, Words } from "../types.ts";
+import { Issued, Words } from "../types.ts";
 import { laneAlus } from "./alu.ts";
 import { HartCount, membership } from "./membership.ts";
 import { Digest, Operation, Upcoming } from "./unit.ts";
@@ -26,7 +26,7 @@ export const executeStage = block(
   "execute_stage",
   (shape: PathShape) => ({
     inputs: {
-      collected: Instruction(shape),
+      collected: Issued(shape),
       /** These two come a cycle after their instruction. */
       operands: Operands(shape),
       active: Path(shape),

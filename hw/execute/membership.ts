@@ -1,6 +1,6 @@
 import { Bool, Index, block, constant, firstOf, indexWidth, mux } from "../../sim/hdl/index.ts";
 import { Path, type PathShape } from "../paths/path.ts";
-import { Warp, Word, type Shape } from "../types.ts";
+import { SlotLanes, Warp, Word, type Shape } from "../types.ts";
 
 export const HartCount = ({ warps, lanes }: Shape) => Index(warps * lanes + 1);
 
@@ -12,13 +12,13 @@ export const membership = block(
   "membership",
   (shape: PathShape) => ({
     inputs: {
-      instruction: { warp: Warp(shape), pc: Word, launch: Bool },
+      instruction: { warp: Warp(shape), pc: Word, launch: Bool, checked: SlotLanes(shape) },
       active: Path(shape),
       harts: HartCount(shape),
     },
     outputs: { path: Path(shape) },
   }),
-  (_, { instruction: { warp, pc, launch }, active, harts }, { lanes }) => {
+  (_, { instruction: { warp, pc, launch, checked }, active, harts }, { lanes }) => {
     const fullWarps = harts.slice(harts.width - 1, indexWidth(lanes));
     const allLanes = constant(-1, lanes);
     const started = firstOf(
@@ -28,7 +28,9 @@ export const membership = block(
       ],
       constant(0, lanes),
     );
-    const matching = mux(active.pc.eq(pc), active.mask, 0);
+    // Lanes that joined a slot after the instruction left it may still await their operands.
+    const isChecked = active.mask.truncate(checked.width).andNot(checked).none();
+    const matching = mux(active.pc.eq(pc).and(isChecked), active.mask, 0);
     return { path: { pc, depth: mux(launch, 0, active.depth), mask: mux(launch, started, matching) } };
   },
 );

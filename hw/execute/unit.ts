@@ -13,8 +13,9 @@ import {
   type SignalOf,
 } from "../../sim/hdl/index.ts";
 import { Action } from "../isa/control.ts";
+import { oneHot } from "../lib/arithmetic.ts";
 import { Path, type PathShape } from "../paths/path.ts";
-import { Instruction, Mask, Warp, Word, Words } from "../types.ts";
+import { Instruction, Mask, Slot, Warp, Word, Words } from "../types.ts";
 
 /** Enough of a word to tell, as a rule, whether it changed. */
 export const Digest = UInt(16);
@@ -23,6 +24,7 @@ export const Digest = UInt(16);
 export const Operation = (shape: PathShape) => ({
   ...Instruction(shape),
   ...Path(shape),
+  slot: Slot(shape),
   action: Action,
   /** The lowest lane of the mask. */
   leader: Index(shape.lanes),
@@ -41,7 +43,7 @@ export type Operation = SignalOf<ReturnType<typeof Operation>>;
 
 /** What is known of an operation a cycle early, in time to read a RAM for it. */
 export const Upcoming = (shape: PathShape) =>
-  Valid({ warp: Warp(shape), leader: Index(shape.lanes), word: Word, action: Action });
+  Valid({ warp: Warp(shape), slot: Slot(shape), leader: Index(shape.lanes), word: Word, action: Action });
 
 /** Why an instruction traps, or the host must look at it. */
 export const Cause = Enum(
@@ -87,7 +89,7 @@ export function serving({ valid, pc, nextPc, depth, mask }: Operation, done: Bit
 
 /** The leader alone, as a mask. */
 export function leaderOf({ mask, leader }: Operation): Bits {
-  return mask.and(constant(1, mask.width).shl(leader));
+  return mask.and(oneHot(mask.width, leader));
 }
 
 /** The outcome of the unit that claims the operation. One that none claims is plain arithmetic, done for all lanes. */

@@ -3,6 +3,7 @@ import { roundRobin } from "../lib/round-robin.ts";
 import { onlyIf } from "../lib/stage.ts";
 import { warpSet } from "../lib/warp-set.ts";
 import { FetchRequest, Redirect, WarpSet, Word, type Shape } from "../types.ts";
+import { realShape } from "./slots.ts";
 
 /**
  * Stage 1. Chooses the warp to fetch for, in turn among those whose buffer is empty, and keeps a speculative PC for
@@ -22,10 +23,12 @@ export const fetchSteering = block(
     outputs: { request: FetchRequest(shape), live: WarpSet(shape) },
   }),
   (m, { entry, supplied, sequel, redirect }, shape) => {
-    const live = m.reg("alive", WarpSet(shape), { reset: -1 });
+    // A warp starts in its first slot. The others wait for a redirect.
+    const starting = (1n << BigInt(realShape(shape).warps)) - 1n;
+    const live = m.reg("alive", WarpSet(shape), { reset: starting });
     /** The warps that have had the first of their two launch instructions, and both. */
     const begun = m.reg("begun", WarpSet(shape), { reset: 0 });
-    const launched = m.reg("launched", WarpSet(shape), { reset: 0 });
+    const launched = m.reg("launched", WarpSet(shape), { reset: BigInt.asUintN(shape.warps, ~starting) });
     const next = m.reg("next", Lanes(shape.warps, { pc: Word, hasHalf: Bool }));
 
     const turns = m.instance("turns", roundRobin(shape.warps));
@@ -38,7 +41,8 @@ export const fetchSteering = block(
 
     m.next(begun, begun.or(warpSet(shape, inTurn)));
     m.next(launched, launched.or(begun.and(warpSet(shape, inTurn))));
-    m.next(live, live.andNot(warpSet(shape, onlyIf(redirect.live.not(), redirect))));
+    const revived = warpSet(shape, onlyIf(redirect.live.and((shape.slots ?? 1) > 1), redirect));
+    m.next(live, live.or(revived).andNot(warpSet(shape, onlyIf(redirect.live.not(), redirect))));
     m.when(sequel.valid, () => m.nextAt(next, sequel.warp, sequel));
     m.when(redirect.valid, () => m.nextAt(next, redirect.warp, { pc: redirect.pc, hasHalf: false }));
 

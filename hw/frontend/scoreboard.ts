@@ -13,16 +13,12 @@ import { dependencyPorts } from "./dependencies.ts";
 export const scoreboard = block(
   "scoreboard",
   (shape: Shape & Isa & { regfile: RegisterFileName }) => {
-    const { grant, finished, lateWritten } = dependencyPorts(shape).inputs;
+    const { grant, finished, lateWritten, occupants, latePassing } = dependencyPorts(shape).inputs;
     return {
       inputs: {
-        ...{
-          buffered: Valid({ warp: Warp(shape), ...RegisterUse }),
-          full: WarpSet(shape),
-          grant,
-          finished,
-          lateWritten,
-        },
+        buffered: Valid({ warp: Warp(shape), ...RegisterUse }),
+        full: WarpSet(shape),
+        ...{ grant, finished, lateWritten, occupants, latePassing },
         isQuotientWritten: Bool,
         memoryHasRoom: Bool,
       },
@@ -40,13 +36,16 @@ export const scoreboard = block(
     const { buffered, full, grant, isQuotientWritten, memoryHasRoom } = inputs;
     const uses = m.reg("uses", Lanes(shape.warps, RegisterUse));
     const followsAmo = m.reg("followsAmo", Bool, { reset: false });
-    const results = m.instance("results", REGISTER_FILES[shape.regfile].dependencies(shape));
+    const kinds = REGISTER_FILES[shape.regfile].checks[(shape.slots ?? 1) > 1 ? "severalSlots" : "oneSlot"];
+    const checks = Object.entries(kinds).map(([name, check]) => m.instance(name, check(shape)));
+    const heldUp = (how: "waiting" | "waitingLong"): Bits =>
+      checks.map(({ out }) => out[how]).reduce((a, b) => a.or(b));
     const warpsWith = (flag: "isDivide" | "isMemory" | "isLate"): Bits => uses.map((use) => use[flag]).toMask();
 
     m.when(buffered.valid, () => m.nextAt(uses, buffered.warp, buffered));
     m.next(followsAmo, grant.valid.and(uses.at(grant.warp).isAmo));
-    results.connect({ ...inputs, uses });
-    const independent = full.andNot(results.out.waiting);
+    for (const check of checks) check.connect({ ...inputs, uses });
+    const independent = full.andNot(heldUp("waiting"));
 
     /** The divider is promised to one warp at a time, in turn, and is busy from its grant until its result is written. */
     const keptFromDivider = (): Bits => {
@@ -69,7 +68,7 @@ export const scoreboard = block(
       independent,
       contending,
       ready: mux(followsAmo, 0, ready),
-      waitingLong: full.and(results.out.waitingLong),
+      waitingLong: full.and(heldUp("waitingLong")),
       loading: warpsWith("isMemory").and(warpsWith("isLate")),
     };
   },

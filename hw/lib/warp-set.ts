@@ -1,9 +1,10 @@
 import type { Bits } from "../../sim/hdl/index.ts";
 import type { Shape, SomeWarp } from "../types.ts";
+import { oneHot } from "./arithmetic.ts";
 
 /** The set that holds the record's warp, or no warp if the record is not valid. */
 export function warpSet({ warps }: Shape, { valid, warp }: SomeWarp): Bits {
-  return valid.extend(warps).shl(warp);
+  return oneHot(warps, warp, valid);
 }
 
 /** True if `event` is valid and concerns `warp`. */

@@ -1,5 +1,6 @@
 import { Valid, block, broadcast, constant, firstOf, mux, type Bits } from "../../sim/hdl/index.ts";
 import { Cause, leaderOf, serving, unitPorts } from "../execute/unit.ts";
+import { realShape, realWarp } from "../frontend/slots.ts";
 import { Action } from "../isa/control.ts";
 import { hasExtension } from "../isa/extensions.ts";
 import { fieldsOf } from "../isa/fields.ts";
@@ -33,7 +34,7 @@ export const loadStoreUnit = block(
     const toLine = m.instance("scatter", COALESCERS[shape.coalescer].scatter(shape));
     const banks = shape["scratchpad-bytes"] > 0 ? m.instance("banks", bankArbiter(shape)) : undefined;
     const parts = shape.misaligned === "split" ? m.instance("straddler", straddler(shape)) : undefined;
-    const reserved = hasExtension(shape, "a") ? m.instance("reservations", reservations(shape)) : undefined;
+    const reserved = hasExtension(shape, "a") ? m.instance("reservations", reservations(realShape(shape))) : undefined;
 
     // What does the leader want?
     const { valid, action, warp, rd, mask, leader, leaderResult, leaderRs2 } = operation;
@@ -89,7 +90,7 @@ export const loadStoreUnit = block(
     toLine.connect({ route, storing: accessing, values: operation.rs2Value, leaderValue: leaderRs2, isSecond });
     parts?.connect({ upcoming, issue: { valid: valid.and(mask.any()), warp, leader, straddles }, found: firstWord });
     reserved?.connect({
-      access: { warp, leader, address, addresses },
+      access: { warp: realWarp(realShape(shape), warp), leader, address, addresses },
       reserving: mux(isLr, served, 0),
       dropping: mux(isSc, served, 0),
       write: { valid: writes, address, isWholeLine: accessing.ne(alone) },

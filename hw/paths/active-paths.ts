@@ -35,9 +35,10 @@ export const activePaths = block(
     const redirect = {
       valid: written.valid.and(written.isMispredicted),
       warp: written.warp,
+      slot: 0,
       pc: written.path.pc,
       live: written.path.mask.any(),
     };
-    return { active, redirect };
+    return { active, redirect, occupants: 0 };
   },
 );

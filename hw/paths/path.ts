@@ -1,5 +1,5 @@
 /** A path is a group of a warp's threads at one place in the program. */
-import { UInt, concat, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
+import { UInt, concat, constant, mux, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
 import { hasExtension, type Isa } from "../isa/extensions.ts";
 import { Mask, Word, type Shape } from "../types.ts";
 
@@ -9,6 +9,14 @@ export const PRIORITIES = Object.keys(DEPTH_BITS) as (keyof typeof DEPTH_BITS)[]
 
 export interface PathShape extends Shape, Isa {
   readonly priority: keyof typeof DEPTH_BITS;
+  /** The size of the table of joins, for a tracker that has one. */
+  readonly joins?: { readonly entries: number; readonly hasLikely: boolean };
+}
+
+/** For a tracker that sees to progress itself, unless that is `none`: lanes wait for others for `patience` instructions. */
+export interface PatientShape extends PathShape {
+  readonly progress: string;
+  readonly patience: number;
 }
 
 /** The depth wraps. It only orders paths, so a wrong depth never changes what a thread computes. */
@@ -42,4 +50,15 @@ export function aligned<P extends Place>(isa: Isa, place: P): P {
 
 export function coincides(a: Place, b: Place): Bits {
   return a.pc.eq(b.pc).and(a.depth.eq(b.depth));
+}
+
+/** `path`, with no lanes unless `condition` holds. */
+export function lanesOnlyIf<P extends Path>(condition: Bits, path: P): P {
+  return { ...path, mask: mux(condition, path.mask, 0) };
+}
+
+/** The two paths, `a` ahead if it `leads`. An empty one comes last. */
+export function inOrder<P extends Path>(a: P, b: P, leads = constant(1, 1)): [first: P, second: P] {
+  const isAhead = b.mask.none().or(a.mask.any().and(leads));
+  return [mux(isAhead, a, b), mux(isAhead, b, a)];
 }

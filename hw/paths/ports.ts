@@ -1,8 +1,13 @@
-import { Bool, Valid } from "../../sim/hdl/index.ts";
-import { Mask, Redirect, SomeWarp, Warp, Word } from "../types.ts";
-import { Path, type PathShape } from "./path.ts";
+import { Bool, Lanes, Valid } from "../../sim/hdl/index.ts";
+import { virtualShape } from "../frontend/slots.ts";
+import { Mask, Redirect, Slot, SlotLanes, Warp, Word } from "../types.ts";
+import { JoinEntry } from "./joins/entry.ts";
+import { Path, Place, type PathShape } from "./path.ts";
 
-/** What became of a warp's active path: each of its lanes is now in `a`, in `b` or `exited`. */
+/**
+ * What became of an active path: each of its lanes is now in `a`, in `b` or `exited`. Path `a` is at the next instruction
+ * or still at this one. Path `b` may be anywhere.
+ */
 export const PathUpdate = (shape: PathShape) =>
   Valid({
     warp: Warp(shape),
@@ -17,15 +22,31 @@ export const PathUpdate = (shape: PathShape) =>
     predictedPc: Word,
   });
 
+/** An instruction in stage 8, even one that counts for no lane. If it counts for some, there is an update too. */
+export const Passing = (shape: PathShape) =>
+  Valid({ warp: Warp(shape), slot: Slot(shape), ...Place(shape), isJump: Bool });
+
 /**
- * A tracker keeps every live thread in exactly one path, and chooses each warp's active path.
+ * A tracker keeps every live thread in exactly one path, and chooses the active path in each slot of each warp.
  *
- * It may take some updates to find the path that ranks first, but fewer than the warp has lanes if none of them moves one.
+ * A warp's instructions are two cycles apart or more. `active` answers the last cycle's `lookup`, and takes that cycle's
+ * update into account. Two cycles after an instruction, `redirect` may steer one slot of its warp; it must if the
+ * prediction was wrong, or if lanes have joined one of several slots.
  *
- * A warp's updates are two cycles apart or more. `active` answers the last cycle's `lookup`, and takes that cycle's
- * update into account. Two cycles after an update, `redirect` is valid if the prediction was wrong.
+ * A tracker that needs more time offers no lanes, works on while that slot's instructions pass, and then redirects it.
  */
 export const trackerPorts = (shape: PathShape) => ({
-  inputs: { lookup: SomeWarp(shape), update: PathUpdate(shape) },
-  outputs: { active: Path(shape), redirect: Redirect(shape) },
+  inputs: {
+    lookup: Valid({ warp: Warp(shape), slot: Slot(shape) }),
+    passing: Passing(shape),
+    update: PathUpdate(shape),
+    joinEntry: JoinEntry(shape),
+  },
+  outputs: {
+    active: Path(shape),
+    redirect: { ...Redirect(shape), slot: Slot(shape) },
+    /** The lanes in each slot, by virtual warp, no later than its redirect. */
+    occupants: Lanes(virtualShape(shape).warps, SlotLanes(shape)),
+  },
 });
+export type TrackerPorts = ReturnType<typeof trackerPorts>;

@@ -1,4 +1,70 @@
+import type { Design } from "../../sim/hdl/index.ts";
+import { breadthFirst } from "./breadth-first.ts";
+import { convergenceBarrier } from "./convergence-barrier.ts";
+import { depthFirst } from "./depth-first.ts";
+import { leastStack, pdomStack } from "./join-stack.ts";
 import { pathList } from "./path-list.ts";
+import type { PathShape, PatientShape } from "./path.ts";
 import { perThreadPc } from "./per-thread-pc.ts";
+import type { TrackerPorts } from "./ports.ts";
+import { aware } from "./splits/aware.ts";
+import { multiPath, type MultiPathShape } from "./splits/multi-path.ts";
 
-export const TRACKERS = { "path-list": pathList, "per-thread-pc": perThreadPc };
+export interface Tracker {
+  readonly block: (shape: PatientShape & MultiPathShape) => Design<TrackerPorts>;
+  /**
+   * What lets every thread go on: the guard, for a tracker that follows `--priority` and heeds deferred lanes; a means of
+   * its own, which `--progress none` turns off; its very order; or nothing.
+   */
+  readonly progress: "guard" | "own" | "always" | "never";
+  /** What its table of joins holds. A tracker that has one is loader-assisted. */
+  readonly table?: "joins" | "safe-joins";
+  /** Its paths in flight for each warp, if more than one. */
+  readonly slots?: number | "path-slots";
+  /** The options that are for it alone. */
+  readonly options?: readonly ("likely-convergence" | "early-reconvergence")[];
+}
+
+const BY_NAME = {
+  "path-list": { block: pathList, progress: "guard" },
+  "per-thread-pc": { block: perThreadPc, progress: "guard" },
+  "depth-first": { block: depthFirst, progress: "never" },
+  "least-stack": { block: leastStack, progress: "never", table: "joins" },
+  "breadth-first": { block: breadthFirst, progress: "always" },
+  "pdom-stack": { block: pdomStack, progress: "never", table: "joins", options: ["likely-convergence"] },
+  "dual-path": { block: multiPath, progress: "never", table: "joins", slots: 2 },
+  "multi-path": {
+    block: multiPath,
+    progress: "never",
+    table: "joins",
+    slots: "path-slots",
+    options: ["early-reconvergence"],
+  },
+  aware: { block: aware, progress: "own", table: "safe-joins" },
+  "convergence-barrier": { block: convergenceBarrier, progress: "own", table: "joins" },
+} as const satisfies Record<string, Tracker>;
+
+export const TRACKERS: Record<keyof typeof BY_NAME, Tracker> = BY_NAME;
+
+export interface TrackerOptions extends PatientShape, MultiPathShape {
+  readonly tracker: keyof typeof TRACKERS;
+  readonly "path-slots": number;
+  readonly "join-entries": number;
+  readonly "likely-convergence": "off" | "on";
+}
+
+/** The options, with what follows from the tracker for the rest of the core. */
+export function shapeOf<Options extends TrackerOptions>(options: Options): Options & PathShape & { slots: number } {
+  const { slots = 1, table } = TRACKERS[options.tracker];
+  const joins = table && { entries: options["join-entries"], hasLikely: options["likely-convergence"] === "on" };
+  return { ...options, slots: slots === "path-slots" ? options[slots] : slots, joins };
+}
+
+export function trackerOf(options: TrackerOptions): Design<TrackerPorts> {
+  return TRACKERS[options.tracker].block(shapeOf(options));
+}
+
+export function promisesProgress({ tracker, progress }: Pick<TrackerOptions, "tracker" | "progress">): boolean {
+  const means = TRACKERS[tracker].progress;
+  return means === "always" || (means !== "never" && progress !== "none");
+}

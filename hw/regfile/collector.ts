@@ -3,7 +3,7 @@ import { oneHot } from "../lib/arithmetic.ts";
 import { choose } from "../lib/choose.ts";
 import { onlyIf, stage } from "../lib/stage.ts";
 import { warpSet } from "../lib/warp-set.ts";
-import { Instruction, Mask, Words } from "../types.ts";
+import { Issued, Mask, Words } from "../types.ts";
 import { Operands, registerFilePorts } from "./ports.ts";
 import { registerCache } from "./register-cache.ts";
 import { bankOf, singlePortBanks } from "./single-port-banks.ts";
@@ -31,7 +31,7 @@ export const operandCollector = block("operand_collector", registerFilePorts, (m
   cache?.connect({ issued, result, late: second });
 
   // Of units that want one bank, the one that has waited longest gets it.
-  const units = m.reg("units", Lanes(count, Instruction(shape)));
+  const units = m.reg("units", Lanes(count, Issued(shape)));
   const busy = m.reg("busy", UInt(count), { reset: 0 });
   const lacking = m.reg("lacking", { rs1: UInt(count), rs2: UInt(count) }, { reset: 0 });
   const elders = m.reg("elders", Lanes(count, UInt(count)), { reset: 0 });

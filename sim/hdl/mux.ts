@@ -1,4 +1,5 @@
 import { operandNode, type Bits } from "./bits.ts";
+import type { Node } from "./netlist.ts";
 import { operatorNode } from "./nodes.ts";
 import { combine } from "./structure.ts";
 import type { Driver, Signal } from "./types.ts";
@@ -7,11 +8,17 @@ import type { Driver, Signal } from "./types.ts";
 export function mux<S extends Signal>(select: Bits, ifTrue: S, ifFalse: NoInfer<S | Driver<S>>): S;
 export function mux<S extends Signal>(select: Bits, ifTrue: NoInfer<Driver<S>>, ifFalse: S): S;
 export function mux(select: Bits, ifTrue: unknown, ifFalse: unknown): Signal {
-  const condition = operandNode(select, 1, "a condition");
-  return combine(ifTrue, ifFalse, (a, b) => operatorNode("mux", a.width, [condition, a, b]));
+  return combine(ifTrue, ifFalse, (a, b) => muxNode(select, a, b));
 }
 
-/** The value of the first case whose condition holds, like a chain of `else if`. */
+/** The value of the first case whose condition holds, like a chain of `else if`. It has the fields of `otherwise`. */
 export function firstOf<S extends Signal>(cases: readonly (readonly [Bits, NoInfer<S>])[], otherwise: S): S {
-  return cases.reduceRight((rest, [condition, value]) => mux(condition, value, rest), otherwise);
+  return cases.reduceRight(
+    (rest, [select, value]) => combine(rest, value, (b, a) => muxNode(select, a, b)) as S,
+    otherwise,
+  );
+}
+
+function muxNode(select: Bits, ifTrue: Node, ifFalse: Node): Node {
+  return operatorNode("mux", ifTrue.width, [operandNode(select, 1, "a condition"), ifTrue, ifFalse]);
 }

@@ -107,6 +107,11 @@ export class Simulator<P extends Ports> {
     this.edges++;
   }
 
+  /** Before the first cycle: one more edge of the reset, which is neither counted nor traced. RAMs can be filled so. */
+  prolongReset(): void {
+    this.engine.reset();
+  }
+
   /** The counters by their dotted names. */
   counters(): Record<string, number> {
     const entries = this.circuit.counters.map((counter): [string, number] => [

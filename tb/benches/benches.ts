@@ -1,4 +1,4 @@
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { OPTIONS } from "../../hw/config.ts";
 import { aluBench } from "./alu.ts";
 import type { BlockBench } from "./bench.ts";
 import { branchUnitBench } from "./branch-unit.ts";
@@ -36,5 +36,5 @@ export const BLOCK_BENCHES: Record<string, BlockBench> = {
   "instruction-cache": instructionCacheBench,
   dram: dramBench,
   "compact-sort": compactSortBench,
-  ...Object.fromEntries(Object.entries(TRACKERS).map(([name, tracker]) => [name, trackerBench(name, tracker)])),
+  ...Object.fromEntries(OPTIONS.tracker.values.map((name) => [name, trackerBench(name)])),
 };

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { DEFAULT_CONFIG } from "../../hw/config.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { GUARDED_TRACKERS } from "../host/testing.ts";
 import { PERIOD } from "../../hw/progress/turns.ts";
 import { BlockRun } from "./bench.ts";
 import { progressBench } from "./progress.ts";
 
-const cases = Object.keys(TRACKERS).flatMap((tracker) => [2, 4, 16].map((lanes) => ({ tracker, lanes })));
+const cases = GUARDED_TRACKERS.flatMap((tracker) => [2, 4, 16].map((lanes) => ({ tracker, lanes })));
 
 test.each(cases)("no lane waits beyond the bound on $tracker with $lanes lanes", (shape) => {
   const report = progressBench.run(new BlockRun({ ...DEFAULT_CONFIG, warps: 1, ...shape }, shape.lanes));

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import type { Config } from "../../hw/config.ts";
 import { Operation, Upcoming } from "../../hw/execute/unit.ts";
 import { Path } from "../../hw/paths/path.ts";
-import { PathUpdate } from "../../hw/paths/ports.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { PathUpdate, trackerPorts } from "../../hw/paths/ports.ts";
+import { trackerOf } from "../../hw/paths/trackers.ts";
 import { progressBound } from "../../hw/progress/turns.ts";
 import { yieldGuard } from "../../hw/progress/yield-guard.ts";
 import { Mask } from "../../hw/types.ts";
@@ -25,7 +25,7 @@ const contest = block(
   }),
   (m, { launch, seed, victims, isWild }, config) => {
     const guard = m.instance("guard", yieldGuard(config));
-    const tracker = m.instance("tracker", TRACKERS[config.tracker](config));
+    const tracker = m.instance("tracker", trackerOf(config));
     const phase = m.reg("phase", UInt(2), { reset: 0 });
     const noise = m.reg("noise", UInt(32), { reset: 1 });
     m.next(phase, phase.add(1));
@@ -72,7 +72,11 @@ const contest = block(
       },
     };
     guard.connect({ upcoming: { ...zero(Upcoming(config)), valid: phase.eq(1) }, operation, done: allowed, proposed });
-    tracker.connect({ lookup: { valid: phase.eq(0), warp }, update: guard.out.update });
+    tracker.connect({
+      ...zero(trackerPorts(config).inputs),
+      lookup: { valid: phase.eq(0), warp, slot: 0 },
+      update: guard.out.update,
+    });
 
     const waits = m.reg("waits", Lanes(config.lanes, UInt(WAIT_BITS)), { reset: 0 });
     const longest = m.reg("longest", UInt(WAIT_BITS), { reset: 0 });

@@ -1,156 +1,88 @@
+/** The contract that every tracker must keep. */
 import assert from "node:assert/strict";
-import type { Config } from "../../hw/config.ts";
-import type { trackerPorts } from "../../hw/paths/ports.ts";
-import type { Design } from "../../sim/hdl/index.ts";
-import type { Simulator } from "../../sim/kernel/simulator.ts";
+import { faultOf, type Config } from "../../hw/config.ts";
+import { TRACKERS, promisesProgress, trackerOf } from "../../hw/paths/trackers.ts";
 import type { Random } from "../../sim/random.ts";
-import { has, lanesIn, maskOf, range, type BlockBench } from "./bench.ts";
-import { isAt, pathsOf, randomPlace, type Path, type Threads } from "./path-model.ts";
-
-type TrackerPorts = ReturnType<typeof trackerPorts>;
+import { UsageError } from "../../sim/usage-error.ts";
+import type { Branch } from "../analysis/analyze.ts";
+import { joinTableOf, loadJoinTable } from "../host/join-loader.ts";
+import { maskOf, range, type BlockBench } from "./bench.ts";
+import { isAt, pathsOf, randomPlace, type Path } from "./path-model.ts";
+import { STRIDE, TrackerDriver, type Move } from "./tracker-driver.ts";
 
 const ROUNDS = 4;
 const MOVES_PER_ROUND = 300;
+/** Short, so that time-outs come often. */
+const PATIENCE = 16;
 
-/** What to do with a warp's active path: the two paths that replace it. */
-type Move = (active: Path) => [Path, Path];
+const none = (path: Path): Path => ({ ...path, mask: 0n });
+const stay: Move = (active) => ({ a: none(active), b: active, isJump: false });
+const exit: Move = (active) => ({ a: none(active), b: none(active), isJump: false });
+const spin: Move = (active) => ({ a: none(active), b: { ...active, pc: active.pc ^ STRIDE }, isJump: true });
 
-/**
- * Drives a tracker as the pipeline does, one warp per cycle, and checks each answer against a place per thread. An
- * active path must hold only live lanes, at their true place.
- */
-export class TrackerDriver {
-  readonly threads: Threads[];
-  /** The warps in the execute and commit stages, and the redirects that are due. */
-  private executing: { warp: number; move: Move | undefined } | undefined;
-  private committing: { warp: number; launch: boolean; a: Path; b: Path; exited: bigint } | undefined;
-  private readonly recent: ({ warp: number; predictedPc: bigint } | undefined)[] = [undefined, undefined];
-  /** Where each warp's front end would be, going by predictions and redirects. */
-  private readonly steered: (bigint | undefined)[];
-
-  constructor(
-    private readonly tracker: Simulator<TrackerPorts>,
-    private readonly config: Config,
-    private readonly random: Random,
-  ) {
-    this.threads = range(config.warps).map(() => []);
-    this.steered = range(config.warps).map(() => undefined);
-  }
-
-  /** Starts a warp anew, whatever it held. */
-  launch(warp: number, a: Path): void {
-    this.drain();
-    this.committing = { warp, launch: true, a, b: { ...a, mask: 0n }, exited: 0n };
-    this.threads[warp] = range(this.config.lanes).map((lane) => (has(a.mask, lane) ? a : undefined));
-    this.drain();
-  }
-
-  /** Issues for `warp` as soon as it may. Without a move, it is an instruction that counts for no lane. */
-  issue(warp: number, move: Move | undefined): void {
-    if (this.executing?.warp === warp) this.cycle();
-    this.cycle({ warp, move });
-  }
-
-  /** The active path, once all updates are through. Fetch must have been steered to it. */
-  settledPath(warp: number): Path {
-    this.drain();
-    this.cycle({ warp, move: undefined });
-    const { active } = this.tracker.out;
-    assert.equal(
-      this.steered[warp],
-      active.mask === 0n ? undefined : active.pc,
-      "fetch must be steered to the active path",
-    );
-    return active;
-  }
-
-  private drain(): void {
-    for (let count = 0; count < 4; count++) this.cycle();
-  }
-
-  private cycle(next?: { warp: number; move: Move | undefined }): void {
-    const { tracker, committing, executing } = this;
-    const predictedPc = this.random.pick([committing?.a.pc, committing?.b.pc]) ?? 0n;
-    tracker.set({
-      lookup: { valid: next !== undefined, warp: next?.warp },
-      update: { ...committing, valid: committing !== undefined, predictedPc },
-    });
-    this.recent.push(committing && { warp: committing.warp, predictedPc });
-    this.followRedirect(this.recent.shift());
-    this.committing = executing && this.execute(executing.warp, executing.move);
-    this.executing = next;
-    tracker.step();
-  }
-
-  private followRedirect(update: { warp: number; predictedPc: bigint } | undefined): void {
-    const { valid, warp, pc, live } = this.tracker.out.redirect;
-    if (valid) assert.equal(Number(warp), update?.warp, "a redirect must follow an update of its warp");
-    if (valid && live) assert.notEqual(pc, update?.predictedPc, "a right prediction needs no redirect");
-    if (update) this.steered[update.warp] = !valid ? update.predictedPc : live ? pc : undefined;
-  }
-
-  private execute(warp: number, move: Move | undefined): TrackerDriver["committing"] {
-    const { active } = this.tracker.out;
-    const threads = this.threads[warp];
-    const lanes = lanesIn(active.mask, this.config.lanes);
-    assert.equal(lanes.length > 0, threads.some(Boolean), "a warp has an active path as long as it has live threads");
-    for (const lane of lanes)
-      assert.ok(isAt(threads[lane], active), `lane ${lane} of warp ${warp} is not at the active path's place`);
-    if (!move || lanes.length === 0) return undefined;
-
-    const [a, b] = move(active);
-    for (const lane of lanes) threads[lane] = [a, b].find(({ mask }) => has(mask, lane));
-    return { warp, launch: false, a, b, exited: active.mask & ~(a.mask | b.mask) };
-  }
+/** A branch, a jump, a call, a return, a trap or a replay, among `pcs` instructions. */
+function randomMove(random: Random, config: Config, pcs: number): Move {
+  return (active) => {
+    const { pc, depth, mask } = active;
+    const left = random.pick([mask, 0n, random.uniformBits(config.lanes), random.uniformBits(config.lanes)]);
+    const [next, far] = [{ pc: pc + STRIDE, depth }, randomPlace(random, config, pcs)];
+    const nearDepth = config.priority === "pc" ? 0n : BigInt.asUintN(8, depth + random.pick([-1n, 0n, 1n]));
+    const [a, b, isJump] = random.pick([
+      [next, { ...far, depth }, true],
+      [next, { ...far, depth }, true],
+      [active, { ...far, depth: nearDepth }, random.chance(0.8)],
+      [active, far, true],
+      [next, active, false],
+    ] as const);
+    const exits = random.chance(0.02);
+    return { a: { ...a, mask: mask & left }, b: { ...b, mask: exits ? 0n : mask & ~left }, isJump };
+  };
 }
 
-export function trackerBench(name: string, tracker: (config: Config) => Design<TrackerPorts>): BlockBench {
+/** Joins that have nothing to do with the moves. They may cost speed only. */
+function randomBranches(random: Random, config: Config): Branch[] {
+  const target = (): number | undefined => (random.chance(0.2) ? undefined : Number(randomPlace(random, config, 6).pc));
+  const branch = (): Branch => ({
+    ...{ pc: Number(randomPlace(random, config, random.pick([6, 4 * config.lanes])).pc), loopDepth: 0 },
+    ...{ join: target(), safeJoin: target(), likelyJoin: target(), spins: random.chance(0.2) },
+  });
+  return range(12 + 2 * config.lanes).map(branch);
+}
+
+export function trackerBench(name: Config["tracker"]): BlockBench {
   return {
     summary: `The ${name} tracker alone, under random splits, merges and exits`,
     run(run) {
-      const { config, random } = run;
+      const { random } = run;
+      const config = { ...run.config, tracker: name, patience: PATIENCE };
       const { warps, lanes } = config;
-      const driver = new TrackerDriver(run.simulate(tracker(config)), config, random);
-      const stay: Move = (active) => [active, { ...active, mask: 0n }];
-      const exit: Move = (active) => [
-        { ...active, mask: 0n },
-        { ...active, mask: 0n },
-      ];
+      const fault = faultOf(config);
+      if (fault) throw new UsageError(fault);
+      const tracker = run.simulate(trackerOf(config));
+      if (TRACKERS[name].table) loadJoinTable(tracker, joinTableOf(randomBranches(random, config), config));
+      const driver = new TrackerDriver(tracker, config);
+      const followsPriority = TRACKERS[name].progress === "guard";
       let mostPaths = 0;
 
       for (const round of range(ROUNDS)) {
-        const place = (): Omit<Path, "mask"> => randomPlace(random, config, round % 2 === 0 ? 4 * lanes : 4);
-        const scatter: Move = ({ mask }) => {
-          const left = random.pick([mask, random.uniformBits(lanes), random.uniformBits(lanes)]);
-          const staying = random.chance(0.03) ? mask & random.uniformBits(lanes) : mask;
-          return [
-            { ...place(), mask: staying & left },
-            { ...place(), mask: staying & ~left },
-          ];
-        };
+        const pcs = round % 2 === 0 ? 4 * lanes : 4;
+        const scatter = randomMove(random, config, pcs);
         const busy = range(Math.min(warps, round + 1)).map(() => random.below(warps));
-        for (const warp of busy) driver.launch(warp, { ...place(), mask: maskOf(lanes, () => random.chance(0.9)) });
+        for (const warp of busy)
+          driver.launch(warp, { ...randomPlace(random, config, pcs), mask: maskOf(lanes, () => random.chance(0.9)) });
         for (let move = 0; move < MOVES_PER_ROUND; move++) {
           const warp = random.pick(busy);
-          driver.issue(warp, random.pick([scatter, scatter, scatter, stay, undefined]));
+          // Instructions of a slot may still be under way when it has stopped.
+          const slot = random.pick([0, ...driver.fetchingSlots(warp), ...driver.fetchingSlots(warp)]);
+          driver.issue(warp, slot, random.pick([scatter, scatter, scatter, scatter, stay, undefined]));
+          if (random.chance(0.05)) driver.settledPaths(warp);
           mostPaths = Math.max(mostPaths, pathsOf(driver.threads[warp]).length);
         }
-
-        // Given time, a tracker must offer each path whole and in order. That shows that no lane was lost or doubled.
         // Once, a warp is left as it is, for a later launch to clear.
         for (const warp of round === 1 ? busy.slice(1) : busy) {
-          driver.settledPath(warp);
-          for (const expected of pathsOf(driver.threads[warp])) {
-            for (let patience = lanes * lanes; !isSame(driver.settledPath(warp), expected); patience--) {
-              assert.ok(
-                patience > 0,
-                `warp ${warp} must come to follow its first path, at 0x${expected.pc.toString(16)}`,
-              );
-              driver.issue(warp, stay);
-            }
-            driver.issue(warp, exit);
-          }
-          assert.equal(driver.settledPath(warp).mask, 0n);
+          if (promisesProgress(config) && !followsPriority) checkFairness(driver, warp, lanes);
+          if (followsPriority) checkOrder(driver, warp, lanes);
+          checkNoLaneIsLost(driver, warp);
         }
       }
       return `Tracked every lane through ${ROUNDS * MOVES_PER_ROUND} issues, with up to ${mostPaths} paths in a warp,`;
@@ -158,6 +90,34 @@ export function trackerBench(name: string, tracker: (config: Config) => Design<T
   };
 }
 
-function isSame(a: Path, b: Path): boolean {
-  return isAt(a, b) && a.mask === b.mask;
+/** Though every path spins for ever, each lane gets its turn. */
+function checkFairness(driver: TrackerDriver, warp: number, lanes: number): void {
+  let starved = maskOf(lanes, (lane) => driver.threads[warp][lane] !== undefined);
+  for (let patience = 8 * lanes * PATIENCE; starved !== 0n; patience--) {
+    assert.ok(patience > 0, `the lanes ${starved.toString(2)} of warp ${warp} must get a turn`);
+    const [{ slot, mask }] = driver.settledPaths(warp);
+    driver.issue(warp, slot, spin);
+    starved &= ~mask;
+  }
+}
+
+/** Given time, a tracker that follows the priority must offer each path whole and in order. */
+function checkOrder(driver: TrackerDriver, warp: number, lanes: number): void {
+  driver.settledPaths(warp);
+  for (const expected of pathsOf(driver.threads[warp])) {
+    const isOffered = (): boolean =>
+      driver.settledPaths(warp).some((path) => isAt(path, expected) && path.mask === expected.mask);
+    for (let patience = lanes * lanes; !isOffered(); patience--) {
+      assert.ok(patience > 0, `warp ${warp} must come to follow its first path, at 0x${expected.pc.toString(16)}`);
+      driver.issue(warp, 0, stay);
+    }
+    driver.issue(warp, 0, exit);
+  }
+}
+
+/** The driver notices a lane that is offered after its exit, or never. */
+function checkNoLaneIsLost(driver: TrackerDriver, warp: number): void {
+  for (let paths = driver.settledPaths(warp); paths.length > 0; paths = driver.settledPaths(warp)) {
+    driver.issue(warp, paths[paths.length - 1].slot, exit);
+  }
 }

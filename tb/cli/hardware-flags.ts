@@ -19,8 +19,8 @@ export const HARDWARE_FLAGS: Record<string, Options> = {
   config: textFlag(group, "A JSON file with these options as keys; flags override it"),
 };
 
-export function configFrom(flags: Flags): Config {
-  const base = { ...DEFAULT_CONFIG, ...givenByFile(flags) };
+export function configFrom(flags: Flags, usual: Partial<Config> = {}): Config {
+  const base = { ...DEFAULT_CONFIG, ...usual, ...givenByFile(flags) };
   return buildable(configOf((name) => flags.choice<unknown>(name, OPTIONS[name].values) ?? base[name]));
 }
 

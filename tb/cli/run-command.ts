@@ -65,7 +65,7 @@ export async function runCommand(
   return exitCode & 0xff || (exitCode === 0 ? 0 : 1);
 }
 
-function runOptionsFrom(flags: Flags, defaultVcd: string | undefined): RunOptions {
+export function runOptionsFrom(flags: Flags, defaultVcd: string | undefined): RunOptions {
   return {
     config: configFrom(flags),
     harts: flags.count("harts", 1),

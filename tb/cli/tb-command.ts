@@ -1,5 +1,6 @@
 import { AssertionError } from "node:assert";
 import { join } from "node:path";
+import { OPTIONS } from "../../hw/config.ts";
 import { ENGINE_NAMES } from "../../sim/kernel/engine.ts";
 import { AssertionFailure } from "../../sim/kernel/simulator.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
@@ -14,10 +15,12 @@ import { configFrom } from "./hardware-flags.ts";
 import { jsonWriter } from "./json-file.ts";
 import { runCommand } from "./run-command.ts";
 import { refuseClashes } from "./output-file.ts";
+import { trackersCommand } from "./trackers-command.ts";
 import { waveOptionsFrom } from "./wave-flags.ts";
 
 const SUMMARIES = {
   simty: "The whole core, running a divergent program or an ELF file of yours",
+  trackers: "Every tracker on the workloads or an ELF file of yours: speed, SIMD efficiency and area",
   ...Object.fromEntries(Object.entries(BLOCK_BENCHES).map(([name, { summary }]) => [name, summary])),
 };
 
@@ -35,9 +38,16 @@ export async function tbCommand(flags: Flags): Promise<number> {
     throw new UsageError(`there is no testbench ${JSON.stringify(name)}; tb --list shows them. ${hint}`);
   }
   const defaultVcd = join("waves", `${name}.vcd`);
-  const status = name === "simty" ? await runCore(flags, defaultVcd) : runBlock(name, flags, defaultVcd);
+  if (name !== "trackers" && flags.text("plot") !== undefined)
+    throw new UsageError(`tb ${name} draws no plot. Leave out --plot, or use tb trackers.`);
+  const status = await start(name, flags, defaultVcd);
   console.log(`\n${status === 0 ? "PASS" : "FAIL"} ${name}`);
   return status;
+}
+
+function start(name: string, flags: Flags, defaultVcd: string): number | Promise<number> {
+  if (name === "trackers") return trackersCommand(flags);
+  return name === "simty" ? runCore(flags, defaultVcd) : runBlock(name, flags, defaultVcd);
 }
 
 function runCore(flags: Flags, defaultVcd: string): Promise<number> {
@@ -53,7 +63,12 @@ function runBlock(name: string, flags: Flags, defaultVcd: string): number {
     throw new UsageError(
       `tb ${name} runs no program. Leave out ${stray === "program" ? "the file" : `--${stray}`}, or use tb simty.`,
     );
-  const [config, seed, json] = [configFrom(flags), flags.count("seed", 0) ?? 1, flags.text("json")];
+  const tracker = OPTIONS.tracker.values.find((each) => each === name);
+  const [config, seed, json] = [
+    configFrom(flags, tracker && { tracker }),
+    flags.count("seed", 0) ?? 1,
+    flags.text("json"),
+  ];
   const waves = waveOptionsFrom(flags, defaultVcd);
   refuseClashes({ "--config": flags.text("config"), "--vcd": waves?.vcd, "--json": json });
   const writeJson = json === undefined ? undefined : jsonWriter(json);

@@ -1,4 +1,5 @@
 import type { Config } from "../../hw/config.ts";
+import { promisesProgress } from "../../hw/paths/trackers.ts";
 import type { Simulator } from "../../sim/kernel/simulator.ts";
 import type { Symbols } from "./symbols.ts";
 import type { HostEvent, TestbedPorts } from "./testbed.ts";
@@ -61,9 +62,9 @@ export class PathCensus {
     );
   }
 
-  /** By warp. Under the yield guard all do, in time. */
+  /** By warp. Where progress is promised all do, in time. */
   private lanesThatRun(simulator: Simulator<TestbedPorts>): bigint[] {
-    const isGuarded = this.config.progress !== "none";
+    const isGuarded = promisesProgress(this.config);
     const masks = new Array<bigint>(this.config.warps).fill(isGuarded ? -1n : 0n);
     for (let cycle = 0; cycle < WATCHED_CYCLES && !isGuarded && this.liveThreads > 0; cycle++) {
       const { valid, warp, mask } = simulator.out.running;

@@ -1,8 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
 import { GCC, assemble } from "../programs/assemble.ts";
-import { runElf } from "./testing.ts";
+import { GUARDED_TRACKERS, runElf } from "./testing.ts";
 
 const folder = scratchFolder();
 /** Neither the fetch nor the host takes extra cycles here. */
@@ -172,7 +171,7 @@ describe.skipIf(lacks([GCC], "the host's tests on small assembly programs"))("ru
     expect(await efficiency("pc")).toBeLessThan(0.55);
   });
 
-  describe.each(Object.keys(TRACKERS))("a run that does not end, on %s,", (tracker) => {
+  describe.each(GUARDED_TRACKERS)("a run that does not end, on %s,", (tracker) => {
     const stuck = (loop) => `
       csrr a0, mhartid; beqz a0, spin; li t0, 1; beq a0, t0, second; li t0, 2; beq a0, t0, third
       sleep: wfi

@@ -1,12 +1,14 @@
 import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../hw/config.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { elaborate, type Circuit } from "../../sim/hdl/index.ts";
 import { MemoryLimitError } from "../../sim/kernel/main-memory.ts";
 import type { EngineName } from "../../sim/kernel/engine.ts";
 import { AssertionFailure, type Simulator, type SimulatorOptions } from "../../sim/kernel/simulator.ts";
 import { combineTracers } from "../../sim/kernel/tracers.ts";
 import { openWaves, type WaveFiles, type WaveOptions } from "../../sim/vcd/waves.ts";
+import { analyze, type Branch } from "../analysis/analyze.ts";
 import { CommitLog } from "../model/commit-log.ts";
 import { Lockstep } from "../model/lockstep.ts";
 import { Machine } from "../model/machine.ts";
@@ -16,6 +18,7 @@ import { stopped, type Ending } from "./ending.ts";
 import { Files, type Output } from "./files.ts";
 import { Host } from "./host.ts";
 import { AwaitingInput, Input } from "./input.ts";
+import { joinTableOf, loadJoinTable } from "./join-loader.ts";
 import { layoutOf, planLaunch, stacksOf, type Launch } from "./loader.ts";
 import { MemoryFailure } from "./memory-port.ts";
 import type { PathReport } from "./path-census.ts";
@@ -32,6 +35,8 @@ export interface RunOptions extends Pick<SimulatorOptions, "engine" | "tracer" |
   /** Holds every instruction against the ISA model. A commit log does so too. */
   readonly check?: boolean;
   readonly commitLog?: string;
+  /** For the table of a loader-assisted tracker, in place of what the analysis finds. */
+  readonly branches?: readonly Branch[];
   readonly args?: readonly string[];
   /** The folder beneath which the program may use files. */
   readonly dir?: string;
@@ -52,6 +57,9 @@ export interface RunResult extends Ending, Launch, Statistics {
   readonly program: string;
   readonly config: Config;
   readonly engine: EngineName;
+  /** The tracker was given a table of the program's joins. */
+  readonly loaderAssisted: boolean;
+  readonly joinTable?: { readonly branches: number; readonly dropped: number };
   readonly buildSeconds: number;
   readonly simSeconds: number;
   /** Whether every instruction was held against the ISA model. */
@@ -88,6 +96,8 @@ export async function runProgram(program: Program, options: RunOptions): Promise
   const lockstep = machine && new Lockstep(circuit, config, machine, program.symbols, log);
   const tracer = combineTracers([waves?.tracer ?? [], lockstep ?? [], options.tracer ?? []].flat());
   const simulator = simulateTestbed(circuit, { engine, tracer, verilatorDump: options.verilatorDump });
+  const joins = TRACKERS[config.tracker].table && joinTableOf(options.branches ?? analyze(program).branches, config);
+  if (joins) loadJoinTable(simulator, joins);
   const host = new Host(simulator, {
     program,
     config,
@@ -118,6 +128,8 @@ export async function runProgram(program: Program, options: RunOptions): Promise
     ...ending,
     config,
     engine,
+    loaderAssisted: joins !== undefined,
+    joinTable: joins && { branches: joins.entries.length, dropped: joins.dropped },
     ...launch,
     ...statisticsOf(simulator, config),
     buildSeconds: (simStart - buildStart) / 1000,

@@ -1,5 +1,6 @@
 /** Runs programs in tests. */
-import { DEFAULT_CONFIG, type Config } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, OPTIONS, type Config } from "../../hw/config.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { readProgram } from "./elf.ts";
 import { buildTestbed, runProgram, type RunOptions, type RunResult } from "./run.ts";
 
@@ -31,3 +32,6 @@ export async function runElf(
   });
   return { ...result, ...printed };
 }
+
+/** The trackers that follow the priority, and so work with the progress guard. */
+export const GUARDED_TRACKERS = OPTIONS.tracker.values.filter((name) => TRACKERS[name].progress === "guard");

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEFAULT_CONFIG, OPTIONS, faultOf } from "../../hw/config.ts";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { qualifiedName } from "../../sim/hdl/netlist.ts";
 import { constantNode } from "../../sim/hdl/nodes.ts";
 import { spread } from "../../sim/hdl/structure.ts";
@@ -26,6 +27,9 @@ function randomConfig(random) {
     if (config.regfile !== "collector") config["register-cache"] = 0;
     if (config.coalescer !== "line") config["line-bytes"] = "auto";
     if (config.coalescer !== "line" || config.memory !== "cached") config["scratchpad-bytes"] = 0;
+    const { progress, options = [] } = TRACKERS[config.tracker];
+    if (progress !== "guard") config.priority = "depth-pc";
+    for (const name of ["likely-convergence", "early-reconvergence"]) if (!options.includes(name)) config[name] = "off";
     if (!faultOf(config) && config.warps * config.lanes <= 128) return config;
   }
 }

@@ -3,12 +3,11 @@ import { cpSync, readFileSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEFAULT_CONFIG, PRESETS } from "../../hw/config.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { Random } from "../../sim/random.ts";
 import { readVcd } from "../../sim/testing/read-vcd.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
 import { readProgram } from "../host/elf.ts";
-import { runElf } from "../host/testing.ts";
+import { GUARDED_TRACKERS, runElf } from "../host/testing.ts";
 import { GCC, assemble } from "./assemble.ts";
 import { bundledProgram } from "./bundled.ts";
 import { randomProgram } from "./random-program.ts";
@@ -33,7 +32,7 @@ const run = (name, config, options) => runElf(bundledProgram(name), config, opti
 const folder = scratchFolder();
 const lacksVerilator = lacks(["verilator", "g++", "make"], "running the programs in Verilator");
 
-describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
+describe.each(GUARDED_TRACKERS)("with the %s tracker", (tracker) => {
   // prettier-ignore
   describe.each([[32, 1], [8, 4], [4, 8], [1, 32]])("at %i x %i", (warps, lanes) => {
     test.each(ACCEPTANCE)("%s gives QEMU's answer", async (name, stdout, exitCode) => {

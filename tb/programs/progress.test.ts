@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
-import { runElf } from "../host/testing.ts";
+import { GUARDED_TRACKERS, runElf } from "../host/testing.ts";
 import { GCC, ON_RUNTIME, compile } from "./assemble.ts";
 import { bundledProgram } from "./bundled.ts";
 
@@ -25,7 +24,7 @@ function build(source, ...flags) {
   return built.get(key);
 }
 
-describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
+describe.each(GUARDED_TRACKERS)("with the %s tracker", (tracker) => {
   test("a spin lock hangs without the guard, and the report names who spins and who starves", async () => {
     const result = await runElf(bundledProgram("acceptance/spinlock"), { tracker, warps: 4, progress: "none" });
     expect(result).toMatchObject({ status: "deadlock", exitCode: 124 });

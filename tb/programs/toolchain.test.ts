@@ -1,8 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
-import { runElf } from "../host/testing.ts";
+import { GUARDED_TRACKERS, runElf } from "../host/testing.ts";
 import { GCC, ON_PICOLIBC, ON_RUNTIME, compile } from "./assemble.ts";
 
 const folder = scratchFolder();
@@ -56,7 +55,7 @@ describe.skipIf(lacks([GCC, "qemu-system-riscv32", "qemu-riscv32"], "compiled pr
       });
     });
 
-    describe.each(Object.keys(TRACKERS))("with the %s tracker", (tracker) => {
+    describe.each(GUARDED_TRACKERS)("with the %s tracker", (tracker) => {
       test("picolibc's own link map, with data that is loaded at one address and runs at another", async () => {
         const expected = inQemu(compile(folder, "tests/hello-libc.c", [...ON_PICOLIBC, ...FOR_QEMU]));
         expect(expected).toEqual({ stdout: "-4 31 1.414214\n", exitCode: 3 });

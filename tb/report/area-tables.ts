@@ -5,7 +5,7 @@ import { BLOCK_WORTH_IN_BITS } from "../../sim/area/ram-placement.ts";
 import type { Cost } from "../../sim/area/tally.ts";
 import type { Comparison, DesignArea } from "../studies/area.ts";
 import { labelOf, notableOptions, varyingOptions } from "./config-labels.ts";
-import { grouped, table } from "./table.ts";
+import { grouped, percent, table } from "./table.ts";
 
 const HEADINGS: Record<keyof Cost, string> = {
   logicElements: "LEs",
@@ -49,7 +49,7 @@ export function scalingTable(designs: readonly DesignArea[]): string[] {
   const rows = designs.map(({ config, total, tracker }) => [
     ...varying.map((name) => String(config[name])),
     ...[...COST_KEYS.map((key) => total[key]), tracker.logicElements, tracker.ramBlocks].map(grouped),
-    `${((100 * tracker.logicElements) / total.logicElements).toFixed(1)}%`,
+    percent(tracker.logicElements / total.logicElements),
   ]);
   return table([heading, ...rows], varying.length);
 }

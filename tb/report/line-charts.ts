@@ -1,3 +1,5 @@
+import { LINE_HEIGHT, plotting, svgFile } from "./svg.ts";
+
 export interface Chart {
   readonly title: string;
   readonly xLabel: string;
@@ -8,13 +10,10 @@ export interface Chart {
 
 const WIDTH = 440;
 const HEIGHT = 320;
-const LINE_HEIGHT = 18;
 
 /** The charts side by side as one SVG file, above a key and a caption. */
 export async function lineCharts(charts: readonly Chart[], caption: string): Promise<string> {
-  // These take a good part of a second to load.
-  const [Plot, { parseHTML }] = await Promise.all([import("@observablehq/plot"), import("linkedom")]);
-  const { document } = parseHTML("<html></html>");
+  const { Plot, document } = await plotting();
   const names = [...new Set(charts.flatMap(({ points }) => points.map(({ series }) => series)))];
   const shared = { document, color: { domain: names }, symbol: { domain: names }, style: { fontSize: "12px" } };
 
@@ -50,13 +49,6 @@ export async function lineCharts(charts: readonly Chart[], caption: string): Pro
     ],
   });
 
-  const placed = (svg: { outerHTML: string }, x: number, y: number): string =>
-    `<g transform="translate(${x} ${y})">${svg.outerHTML}</g>`;
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${HEIGHT + keyHeight + 8}" color="black">`,
-    '<rect width="100%" height="100%" fill="white"/>',
-    ...panels.map((panel, index) => placed(panel, WIDTH * index, 0)),
-    placed(key, 0, HEIGHT),
-    "</svg>\n",
-  ].join("\n");
+  const placed = panels.map((svg, index) => ({ svg, x: WIDTH * index, y: 0 }));
+  return svgFile(width, HEIGHT + keyHeight + 8, [...placed, { svg: key, x: 0, y: HEIGHT }]);
 }

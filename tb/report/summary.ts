@@ -1,11 +1,12 @@
 /** The words in which a run is reported. */
 import { quote } from "shell-quote";
+import { TRACKERS } from "../../hw/paths/trackers.ts";
 import type { WaveFiles } from "../../sim/vcd/waves.ts";
 import type { PathReport } from "../host/path-census.ts";
 import type { RunResult } from "../host/run.ts";
 import { hexWord } from "../host/symbols.ts";
 import { labelOf, notableOptions } from "./config-labels.ts";
-import { grouped, paragraphs, table } from "./table.ts";
+import { grouped, paragraphs, percent, table } from "./table.ts";
 
 const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
   flag: "as --harts asks",
@@ -14,15 +15,23 @@ const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
 };
 
 export function summarise(result: RunResult): string {
-  const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves } = result;
+  const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves, joinTable } = result;
   const perCycle = (count: number): string => (cycles === 0 ? 0 : count / cycles).toFixed(2);
   const rows = [
     ["core", labelOf(config, notableOptions(config))],
+    ...(joinTable
+      ? [
+          [
+            "loader-assisted",
+            `the table of joins holds ${grouped(joinTable.branches)} branches; ${grouped(joinTable.dropped)} found no room`,
+          ],
+        ]
+      : []),
     ["harts", `${result.harts} (${HART_REASONS[result.hartsChosenBy]})`],
     ["cycles", grouped(cycles)],
     ["instructions", `${grouped(warpInstructions)} by warps, ${grouped(threadInstructions)} by threads`],
     ["IPC", `${perCycle(warpInstructions)} by warps, ${perCycle(threadInstructions)} by threads`],
-    ["SIMD efficiency", `${(100 * result.simdEfficiency).toFixed(1)}%`],
+    ["SIMD efficiency", percent(result.simdEfficiency)],
     ...detailsOf(result),
     ...(result.checked && result.status !== "mismatch"
       ? [["check", "every instruction agrees with the ISA model"]]
@@ -40,8 +49,6 @@ export function summarise(result: RunResult): string {
     waves ? wavesAdvice(waves) : [],
   ]);
 }
-
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 function detailsOf(result: RunResult): string[][] {
   const { cycles, cycleCauses, occupancy, warpInstructions, registers, icache, l1, l2, dram } = result;
@@ -87,7 +94,7 @@ export function summariseMany(results: readonly RunResult[]): string {
     program,
     status === "exited" ? (exitCode === 0 ? "ok" : `exit ${exitCode}`) : status,
     ...[harts, cycles].map(grouped),
-    `${(100 * simdEfficiency).toFixed(1)}%`,
+    percent(simdEfficiency),
   ]);
   const failures = results.filter(({ exitCode }) => exitCode !== 0);
   const checked = results[0].checked ? ", held against the ISA model" : "";
@@ -102,10 +109,14 @@ function headlineOf({ status, reason, exitCode }: RunResult): string {
   return reason ? `${status}: ${reason}` : `exited with code ${exitCode}`;
 }
 
-function adviceOn({ paths, refusedPath }: RunResult): string[] {
+function adviceOn({ paths, refusedPath, config }: RunResult): string[] {
   const isStarved = paths?.some(({ state }) => state === "starved");
+  const cure =
+    TRACKERS[config.tracker].progress === "never"
+      ? `--tracker ${config.tracker} cannot promise progress; --tracker path-list or aware`
+      : "--progress yield";
   return [
-    ...(isStarved ? ["The starved paths never get a turn. --progress yield gives them one."] : []),
+    ...(isStarved ? [`The starved paths never get a turn. ${cure} gives them one.`] : []),
     ...(refusedPath === undefined
       ? []
       : [`The program was refused the file ${JSON.stringify(refusedPath)}. It may use only files beneath --dir.`]),

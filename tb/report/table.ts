@@ -3,6 +3,10 @@ export function grouped(count: number): string {
   return `${Math.round(count)}`.replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+export function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
 /** Lines of aligned text. The columns from `firstNumeric` on are set to the right. */
 export function table(rows: readonly (readonly string[])[], firstNumeric = Infinity): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row.at(column)?.length ?? 0));

@@ -1,7 +1,7 @@
 /** `npm run study:accuracy [DEVICE]`: the area estimate against Yosys, on designs that its rules were not set by. */
 import { DEFAULT_CONFIG, PRESETS, type Config } from "../../hw/config.ts";
 import { core } from "../../hw/core.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { trackerOf } from "../../hw/paths/trackers.ts";
 import { DEVICE_NAMES } from "../../sim/area/devices.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
 import { choose } from "../cli/flags.ts";
@@ -24,7 +24,7 @@ for (const tracker of ["path-list", "per-thread-pc"] as const) {
     { label: `core with ${tracker}`, build: (config: Config) => elaborate(core(config)), shapes: CORES },
     {
       label: `${tracker} alone`,
-      build: (config: Config) => elaborate(TRACKERS[tracker](config)),
+      build: (config: Config) => elaborate(trackerOf(config)),
       shapes: TRACKERS_ALONE,
     },
   ];

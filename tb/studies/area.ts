@@ -1,7 +1,7 @@
 /** The area of a core and of its tracker, estimated and synthesised. */
 import type { Config } from "../../hw/config.ts";
 import { core } from "../../hw/core.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { trackerOf } from "../../hw/paths/trackers.ts";
 import { estimateArea, type Area } from "../../sim/area/estimate.ts";
 import type { AreaOptions } from "../../sim/area/ram-placement.ts";
 import { synthesise, type Synthesised } from "../../sim/area/synthesis.ts";
@@ -33,7 +33,7 @@ export function areaOf(config: Config, options: AreaOptions): DesignArea {
 export async function withSynthesis(area: DesignArea, options: AreaOptions): Promise<DesignArea> {
   const { config } = area;
   const total = await compare(elaborate(core(config)), options);
-  const tracker = await compare(elaborate(TRACKERS[config.tracker](config)), { ...options, within: "tracker" });
+  const tracker = await compare(elaborate(trackerOf(config)), { ...options, within: "tracker" });
   return { ...area, synthesis: { total, tracker } };
 }
 

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DEFAULT_CONFIG, PRESETS, type Config } from "../../hw/config.ts";
 import { trackerPorts } from "../../hw/paths/ports.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { trackerOf } from "../../hw/paths/trackers.ts";
 import { estimateArea } from "../../sim/area/estimate.ts";
 import { runFlow } from "../../sim/area/synthesis.ts";
 import { Bool, UInt, block, concat, elaborate, fromBits, mux, toBits, zero } from "../../sim/hdl/index.ts";
@@ -20,7 +20,7 @@ const onThreePins = block(
   () => ({ inputs: { serial: Bool, capture: Bool }, outputs: { drained: Bool } }),
   (m, { serial, capture }, config: Config) => {
     const { inputs } = trackerPorts(config);
-    const tracker = m.instance("tracker", TRACKERS[config.tracker](config));
+    const tracker = m.instance("tracker", trackerOf(config));
     const feeding = m.reg("feeding", UInt(toBits(zero(inputs)).width));
     m.next(feeding, concat(feeding, serial).truncate(feeding.width));
     tracker.connect(fromBits(inputs, feeding));

@@ -54,9 +54,9 @@ export function firstCycle(folder: string): string[] {
 
 export function growth(folder: string): string[] {
   const runs = [
-    { label: "8 x 32", cycles: 1_000_000, flags: [] },
+    { label: "8 x 32", cycles: 200_000, flags: [] },
     { label: "8 x 32, full dump", cycles: 30_000, flags: ["--vcd", join(folder, "long.vcd")] },
-    { label: "64 x 32", cycles: 1_000_000, flags: ["--warps", "64"] },
+    { label: "64 x 32", cycles: 200_000, flags: ["--warps", "64"] },
   ];
   const rows = runs.map(({ label, cycles, flags }) => {
     const [short, long] = medians(folder, [

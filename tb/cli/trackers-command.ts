@@ -1,0 +1,45 @@
+import { UsageError } from "../../sim/usage-error.ts";
+import { readProgram } from "../host/elf.ts";
+import { EXIT_CODES } from "../host/ending.ts";
+import { planLaunch } from "../host/loader.ts";
+const DIVERGENT: string[] = [];
+import { WORKLOADS, bundledProgram } from "../programs/bundled.ts";
+import { trackerPlot, trackerTables } from "../report/tracker-tables.ts";
+import { entrantsOn, failuresOf, measure, type TrackerResult } from "../studies/trackers.ts";
+import type { Flags } from "./flags.ts";
+import { jsonWriter } from "./json-file.ts";
+import { fileWriter, refuseClashes } from "./output-file.ts";
+import { runOptionsFrom } from "./run-command.ts";
+
+/** `tb trackers`. Returns the exit status. */
+export async function trackersCommand(flags: Flags): Promise<number> {
+  const stray = ["tracker", "likely-convergence", "early-reconvergence", "vcd", "commit-log", "seed"].find(
+    (flag) => flags.text(flag) !== undefined,
+  );
+  if (stray)
+    throw new UsageError(`tb trackers runs every tracker, and dumps none. Leave out --${stray}, or use tb simty.`);
+  const { config, ...options } = runOptionsFrom(flags, undefined);
+  const [given, json, plot] = ["program", "json", "plot"].map((flag) => flags.text(flag));
+  const bundled = [...WORKLOADS.map((name) => `workloads/${name}`), ...DIVERGENT.map((name) => `divergent/${name}`)];
+  const programs = (given === undefined ? bundled.map(bundledProgram) : [given]).map(readProgram);
+  for (const program of programs) planLaunch(program, config, options.harts);
+  refuseClashes({ "the program": given, "--config": flags.text("config"), "--json": json, "--plot": plot });
+  const [writeJson, writePlot] = [
+    json === undefined ? undefined : jsonWriter(json),
+    plot === undefined ? undefined : fileWriter(plot),
+  ];
+
+  const { entrants, faults } = entrantsOn(config);
+  for (const fault of faults) console.error(`Left out: ${fault}`);
+  const results: TrackerResult[] = [];
+  for (const [index, entrant] of entrants.entries()) {
+    console.error(`${index + 1} of ${entrants.length}: ${entrant.name}`);
+    results.push(await measure(entrant, programs, options, results.at(0)));
+  }
+  process.stdout.write(trackerTables(results));
+  writeJson?.({ schema: 1, trackers: results });
+  writePlot?.(await trackerPlot(results));
+  const failures = results.flatMap(failuresOf);
+  for (const failure of failures) console.log(failure);
+  return failures.length === 0 ? 0 : EXIT_CODES.mismatch;
+}

@@ -1,0 +1,59 @@
+import { LINE_HEIGHT, plotting, svgFile } from "./svg.ts";
+
+export interface Scatter {
+  readonly title: string;
+  readonly xLabel: string;
+  readonly yLabel: string;
+  readonly points: readonly {
+    readonly x: number;
+    readonly y: number;
+    readonly label: string;
+    readonly series: string;
+  }[];
+}
+
+const WIDTH = 520;
+const KEY_WIDTH = 380;
+const HEIGHT = 400;
+
+/** Numbered points, beside a key that names them. Names in the plot itself would overlap. */
+export async function scatterChart({ title, xLabel, yLabel, points }: Scatter): Promise<string> {
+  const { Plot, document } = await plotting();
+  const numbered = points.map((point, index) => ({
+    ...point,
+    number: index + 1,
+    name: `${point.label} (${point.series})`,
+  }));
+  const shared = {
+    document,
+    color: { domain: [...new Set(points.map(({ series }) => series))] },
+    style: { fontSize: "12px" },
+  };
+  const discs = (place: object): ReturnType<typeof Plot.marks> =>
+    Plot.marks(
+      Plot.dot(numbered, { ...place, fill: "series", fillOpacity: 0.45, r: 8 }),
+      Plot.text(numbered, { ...place, text: "number", fontSize: 10 }),
+    );
+  const plot = Plot.plot({
+    ...shared,
+    ...{ width: WIDTH, height: HEIGHT, marginTop: 50, marginLeft: 56, marginBottom: 40, inset: 12 },
+    x: { label: xLabel, grid: true, ticks: 6 },
+    y: { label: yLabel, grid: true },
+    marks: [
+      Plot.text([title], { frameAnchor: "top", dy: -40, fontSize: 14, fontWeight: "bold" }),
+      discs({ x: "x", y: "y" }),
+    ],
+  });
+  const entry = { y: "number", frameAnchor: "left" } as const;
+  const keyHeight = LINE_HEIGHT * points.length;
+  const key = Plot.plot({
+    ...shared,
+    ...{ width: KEY_WIDTH, height: keyHeight, margin: 0, marginLeft: 12 },
+    y: { type: "point", axis: null },
+    marks: [discs(entry), Plot.text(numbered, { ...entry, text: "name", dx: 14 })],
+  });
+  return svgFile(WIDTH + KEY_WIDTH, Math.max(HEIGHT, keyHeight + 60), [
+    { svg: plot, x: 0, y: 0 },
+    { svg: key, x: WIDTH, y: 50 },
+  ]);
+}

@@ -1,0 +1,86 @@
+/** The comparison of trackers, in words and as a plot. */
+import { basename } from "node:path";
+import type { RunResult } from "../host/run.ts";
+import { geometricMean } from "../studies/means.ts";
+import type { TrackerResult } from "../studies/trackers.ts";
+import { labelOf } from "./config-labels.ts";
+import { scatterChart } from "./scatter-chart.ts";
+import { grouped, paragraphs, percent, table } from "./table.ts";
+
+const BASELINE = "pdom-stack";
+
+const nameOf = ({ program }: RunResult): string => basename(program, ".elf").replace(/\p{Cc}/gu, "?");
+
+/** Means are taken over the programs that end on every tracker. */
+function meansOf(results: readonly TrackerResult[]): {
+  count: number;
+  baseline: string;
+  means: Record<"cycles" | "speedUp" | "efficiency", number>[];
+} {
+  const common = (runs: readonly RunResult[]): RunResult[] =>
+    runs.filter((_, index) => results.every((result) => result.runs[index].status === "exited"));
+  const cyclesOf = ({ runs }: TrackerResult): number => geometricMean(common(runs).map(({ cycles }) => cycles));
+  const baseline = results.find(({ name }) => name === BASELINE) ?? results[0];
+  const means = results.map((result) => ({
+    cycles: cyclesOf(result),
+    speedUp: cyclesOf(baseline) / cyclesOf(result),
+    efficiency: geometricMean(common(result.runs).map(({ simdEfficiency }) => simdEfficiency)),
+  }));
+  return { count: common(baseline.runs).length, baseline: baseline.name, means };
+}
+
+export function trackerTables(results: readonly TrackerResult[]): string {
+  const { count, baseline, means } = meansOf(results);
+  const byProgram = (title: string, cell: (run: RunResult) => string): string[] => {
+    const rows = results[0].runs.map((run, index) => [
+      nameOf(run),
+      ...results.map(({ runs }) => (runs[index].status === "exited" ? cell(runs[index]) : runs[index].status)),
+    ]);
+    return [title, ...table([["", ...results.map((_, index) => `(${index + 1})`)], ...rows], 1)];
+  };
+  const heading = [
+    "",
+    "tracker",
+    "loader-assisted",
+    "progress",
+    "SIMD efficiency",
+    "cycles",
+    "speed-up",
+    "tracker LEs",
+    "RAMs",
+    "depth",
+    "core LEs",
+    "depth",
+  ];
+  const rows = results.map(({ name, loaderAssisted, promisesProgress, area: { tracker, total } }, index) => {
+    const { efficiency, cycles, speedUp } = means[index];
+    return [
+      ...[`(${index + 1})`, name, loaderAssisted ? "yes" : "no", promisesProgress ? "yes" : "no"],
+      ...(count > 0 ? [percent(efficiency), grouped(cycles), speedUp.toFixed(2)] : ["", "", ""]),
+      ...[tracker.logicElements, tracker.ramBlocks, tracker.depth, total.logicElements, total.depth].map(grouped),
+    ];
+  });
+  return paragraphs([
+    byProgram("Cycles", ({ cycles }) => grouped(cycles)),
+    byProgram("SIMD efficiency", ({ simdEfficiency }) => percent(simdEfficiency)),
+    [
+      `${labelOf(results[0].config, ["warps", "lanes"])}. Geometric means of the ${count} programs that end on all; speed-up over ${baseline}; area on a Cyclone IV`,
+      ...table([heading, ...rows], 4),
+    ],
+  ]);
+}
+
+export function trackerPlot(results: readonly TrackerResult[]): Promise<string> {
+  const { count, baseline, means } = meansOf(results);
+  return scatterChart({
+    title: `${labelOf(results[0].config, ["warps", "lanes"])}, geometric mean of ${count} programs`,
+    xLabel: "Logic elements of the core",
+    yLabel: `Speed-up over ${baseline}, in cycles`,
+    points: results.map(({ name, loaderAssisted, area }, index) => ({
+      x: area.total.logicElements,
+      y: means[index].speedUp,
+      label: name,
+      series: loaderAssisted ? "loader-assisted" : "no hints",
+    })),
+  });
+}

@@ -1,0 +1,75 @@
+/** All trackers on one core and the same binaries. */
+import { faultOf, type Config } from "../../hw/config.ts";
+import { TRACKERS, promisesProgress } from "../../hw/paths/trackers.ts";
+import type { Cost } from "../../sim/area/tally.ts";
+import type { Program } from "../host/elf.ts";
+import { buildTestbed, runProgram, type RunOptions, type RunResult } from "../host/run.ts";
+import { areaOf } from "./area.ts";
+
+/** Beside each tracker as it comes, these variants of it. */
+const VARIANTS: Partial<Record<Config["tracker"], Partial<Config>>> = {
+  "path-list": { progress: "none" },
+  "pdom-stack": { "likely-convergence": "on" },
+  "multi-path": { "early-reconvergence": "on" },
+};
+
+export interface Entrant {
+  readonly name: string;
+  readonly config: Config;
+}
+
+export interface TrackerResult extends Entrant {
+  readonly loaderAssisted: boolean;
+  readonly promisesProgress: boolean;
+  readonly area: { readonly total: Cost; readonly tracker: Cost };
+  readonly runs: readonly RunResult[];
+}
+
+/** The trackers that the core can be built with, and why not the others. */
+export function entrantsOn(base: Config): { entrants: Entrant[]; faults: string[] } {
+  const all = (Object.keys(TRACKERS) as Config["tracker"][]).flatMap((tracker) =>
+    [{}, VARIANTS[tracker] ?? []].flat().map((options) => ({
+      name: [tracker, ...Object.entries(options).map((option) => `--${option.join(" ")}`)].join(" "),
+      config: { ...base, tracker, ...options },
+    })),
+  );
+  return {
+    entrants: all.filter(({ config }) => !faultOf(config)),
+    faults: [...new Set(all.flatMap(({ config }) => faultOf(config) ?? []))],
+  };
+}
+
+/** Without a promise of progress a program may spin for ever, and yet not soon repeat its state. */
+const MOST_SLOWDOWN = 10;
+
+/** The cycles of `yardstick` bound those of a tracker that makes no promise. */
+export async function measure(
+  { name, config }: Entrant,
+  programs: readonly Program[],
+  options: Omit<RunOptions, "config">,
+  yardstick?: TrackerResult,
+): Promise<TrackerResult> {
+  const circuit = buildTestbed(config);
+  const runs = [];
+  for (const [index, program] of programs.entries()) {
+    const bound = promisesProgress(config) ? undefined : yardstick && MOST_SLOWDOWN * yardstick.runs[index].cycles;
+    runs.push(
+      await runProgram(program, { ...options, maxCycles: options.maxCycles ?? bound, config, build: () => circuit }),
+    );
+  }
+  const { total, tracker } = areaOf(config, { device: "cyclone4" });
+  const traits = {
+    loaderAssisted: TRACKERS[config.tracker].table !== undefined,
+    promisesProgress: promisesProgress(config),
+  };
+  return { name, config, ...traits, area: { total, tracker }, runs };
+}
+
+/** A deadlock is no failure of a tracker that makes no promise. */
+export function failuresOf({ name, runs, promisesProgress }: TrackerResult): string[] {
+  return runs
+    .filter(
+      ({ exitCode, status }) => exitCode !== 0 && (promisesProgress || !["deadlock", "cycle-limit"].includes(status)),
+    )
+    .map(({ program, reason, exitCode }) => `${name}, ${program}: ${reason ?? `exited with code ${exitCode}`}`);
+}
