@@ -15,10 +15,17 @@ export interface Segment {
   readonly isExecutable: boolean;
 }
 
+export interface AddressRange {
+  readonly start: number;
+  readonly size: number;
+}
+
 export interface Program {
   readonly path: string;
   readonly entry: number;
   readonly segments: readonly Segment[];
+  /** The run addresses of the sections that hold instructions. A file need not have any. */
+  readonly codeSections: readonly AddressRange[];
   readonly symbols: Symbols;
   /** By its symbol, or in a stripped file by its section. */
   readonly tohost: number | undefined;
@@ -29,6 +36,7 @@ const MACHINE_RISCV = 243;
 const FileType = { relocatable: 1, executable: 2, shared: 3 };
 const SegmentType = { load: 1, dynamic: 2, interpreter: 3 };
 const SYMBOL_TABLE = 2;
+const LOADED_CODE_FLAGS = 0x6;
 const SymbolType = { section: 3, file: 4 };
 const FLOAT_ABI_FLAGS = 0x6;
 const TOHOST_SECTION = ".tohost\0";
@@ -96,7 +104,10 @@ export function parseProgram(file: Buffer, path: string): Program {
     return file.toString("latin1", start, start + TOHOST_SECTION.length) === TOHOST_SECTION;
   };
   const tohost = symbols.addressOf("tohost") ?? sections.find(isTohost)?.readUInt32LE(12);
-  return { path, entry: header.readUInt32LE(24), segments, symbols, tohost };
+  const codeSections = sections
+    .filter((section) => (section.readUInt32LE(8) & LOADED_CODE_FLAGS) === LOADED_CODE_FLAGS)
+    .map((section) => ({ start: section.readUInt32LE(12), size: section.readUInt32LE(20) }));
+  return { path, entry: header.readUInt32LE(24), segments, codeSections, symbols, tohost };
 }
 
 function headerFault(header: Buffer): string | undefined {

@@ -16,6 +16,11 @@ export class Symbols {
     return this.byAddress.find((symbol) => symbol.name === name)?.address;
   }
 
+  /** Where the functions and variables begin. Plain labels are left out. */
+  objectAddresses(): number[] {
+    return this.byAddress.filter(({ size }) => size > 0).map(({ address }) => address);
+  }
+
   /** Such as `0x80000040 (main+0x1c)`. */
   placeOf(address: number): string {
     const symbol = this.describe(address);
