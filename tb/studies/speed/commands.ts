@@ -12,6 +12,8 @@ import type { Timing } from "./race.ts";
 const ROUNDS = 3;
 const CORDEE = fileURLToPath(new URL("../../cli/cordee.js", import.meta.url));
 const TELL_PEAK_MEMORY = `data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))`;
+/** A process starts with the peak memory of its parent, so a small shell stands in between. */
+const THROUGH_SHELL = ["-c", '"$@"; exit', "sh", process.execPath, "--import", TELL_PEAK_MEMORY, CORDEE];
 
 interface Measures {
   readonly seconds: number;
@@ -25,10 +27,7 @@ function measure(folder: string, cycles: number, flags: readonly string[]): Meas
   const words = ["run", bundledProgram(dense(32)), "--lanes", "32", "--max-cycles", `${cycles}`, "--json", json];
   const env = { ...process.env, XDG_CACHE_HOME: mkdtempSync(join(folder, "cache-")) };
   const start = performance.now();
-  const { stdout, stderr } = spawnSync(process.execPath, ["--import", TELL_PEAK_MEMORY, CORDEE, ...words, ...flags], {
-    env,
-    encoding: "utf8",
-  });
+  const { stdout, stderr } = spawnSync("sh", [...THROUGH_SHELL, ...words, ...flags], { env, encoding: "utf8" });
   const seconds = (performance.now() - start) / 1000;
   const result = JSON.parse(readFileSync(json, "utf8")) as Timing;
   if (result.cycles !== cycles) throw new Error(`the run ended early:\n${stderr}`);
@@ -55,7 +54,12 @@ export function firstCycle(folder: string): string[] {
 export function growth(folder: string): string[] {
   const runs = [
     { label: "8 x 32", cycles: 200_000, flags: [] },
-    { label: "8 x 32, full dump", cycles: 30_000, flags: ["--vcd", join(folder, "long.vcd")] },
+    // Cold caches would leave the core idle for half of so short a run, and the dump small.
+    {
+      label: "8 x 32, flat memory, full dump",
+      cycles: 15_000,
+      flags: ["--memory", "scratchpad", "--vcd", join(folder, "long.vcd")],
+    },
     { label: "64 x 32", cycles: 200_000, flags: ["--warps", "64"] },
   ];
   const rows = runs.map(({ label, cycles, flags }) => {
