@@ -27,6 +27,7 @@ export const RUN_FLAGS: Record<string, Options> = {
 export const TB_FLAGS: Record<string, Options> = {
   list: { type: "boolean", describe: "List the testbenches" },
   seed: { ...textFlag("Run:", "The seed of a block's random stimulus"), defaultDescription: "1" },
+  plot: textFlag("Run:", "Where tb trackers draws performance against area, as SVG"),
 };
 
 const RAM_FLAGS: Record<string, Options> = {
@@ -47,4 +48,8 @@ export const AREA_FLAGS: Record<string, Options> = {
   json: textFlag("Area:", "Write the result to this file"),
   out: textFlag("Area:", "The folder for the CSV, JSON and SVG of a list of --lanes or --warps [default: area]"),
   ...RAM_FLAGS,
+};
+
+export const ANALYZE_FLAGS: Record<string, Options> = {
+  json: textFlag("Analysis:", "Write the result to this file"),
 };

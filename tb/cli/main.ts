@@ -2,7 +2,7 @@ import yargs from "yargs";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { REFUSED } from "../host/ending.ts";
-import { AREA_FLAGS, RUN_FLAGS, TB_FLAGS, VERILOG_FLAGS } from "./flag-tables.ts";
+import { ANALYZE_FLAGS, AREA_FLAGS, RUN_FLAGS, TB_FLAGS, VERILOG_FLAGS } from "./flag-tables.ts";
 import { Flags } from "./flags.ts";
 import { HARDWARE_FLAGS } from "./hardware-flags.ts";
 
@@ -30,6 +30,12 @@ const COMMANDS = [
     summary: "Estimate FPGA area and logic depth. Hardware flags take lists, such as --lanes 2,4,8",
     flags: { ...HARDWARE_FLAGS, ...AREA_FLAGS },
     action: async (flags: Flags) => (await import("./area-command.ts")).areaCommand(flags),
+  },
+  {
+    usage: "analyze <elf>",
+    summary: "List a program's reconvergence points, and the loops that may cause a SIMT deadlock",
+    flags: ANALYZE_FLAGS,
+    action: async (flags: Flags) => (await import("./analyze-command.ts")).analyzeCommand(flags),
   },
 ];
 
