@@ -21,7 +21,7 @@ function warpOn(options, layout, joins, next) {
     return { pc: pcOf(letter), loopDepth: 0, ...found };
   });
   const tracker = new Simulator(elaborate(trackerOf(config)));
-  if (TRACKERS[config.tracker].table) loadJoinTable(tracker, joinTableOf(branches, config));
+  if (TRACKERS[config.tracker].table) loadJoinTable(tracker, joinTableOf(branches, config), () => tracker.step());
   const driver = new TrackerDriver(tracker, config);
   driver.launch(0, { pc: 4n, depth: 0n, mask: 0b1111n });
 

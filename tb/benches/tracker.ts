@@ -59,7 +59,8 @@ export function trackerBench(name: Config["tracker"]): BlockBench {
       const fault = faultOf(config);
       if (fault) throw new UsageError(fault);
       const tracker = run.simulate(trackerOf(config));
-      if (TRACKERS[name].table) loadJoinTable(tracker, joinTableOf(randomBranches(random, config), config));
+      if (TRACKERS[name].table)
+        loadJoinTable(tracker, joinTableOf(randomBranches(random, config), config), () => tracker.step());
       const driver = new TrackerDriver(tracker, config);
       const followsPriority = TRACKERS[name].progress === "guard";
       let mostPaths = 0;

@@ -33,6 +33,11 @@ describe.skipIf(lacks(["iverilog", "verilator", "yosys"], "the hardware's Verilo
     { warps: 1, lanes: 1, tracker: "per-thread-pc" },
     { warps: 2, lanes: 32, tracker: "per-thread-pc", priority: "pc" },
     { warps: 8, lanes: 8, tracker: "path-list" },
+    { warps: 2, lanes: 4, tracker: "multi-path", "early-reconvergence": "on", ...PRESETS.simty },
+    { warps: 1, lanes: 2, tracker: "pdom-stack", "likely-convergence": "on", ...PRESETS.simty },
+    ...["depth-first", "least-stack", "breadth-first", "aware", "convergence-barrier"].map((tracker) => ({
+      ...{ warps: 1, lanes: 4, tracker, ...PRESETS.simty, progress: "yield" },
+    })),
     { warps: 2, lanes: 2, tracker: "path-list", ...PRESETS.simty, scheduler: "two-level", backoff: "greedy" },
     {
       ...{ warps: 4, lanes: 4, tracker: "path-list", priority: "sp-pc", scheduler: "ccws", backoff: "bows" },

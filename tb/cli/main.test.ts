@@ -4,6 +4,7 @@ import { copyFileSync, existsSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { OPTIONS } from "../../hw/config.ts";
 import { GTKWAVE_TOOLS, rowsInGtkwave } from "../../sim/testing/gtkwave.ts";
 import { readVcd } from "../../sim/testing/read-vcd.ts";
 import { lacks } from "../../sim/testing/tools.ts";
@@ -11,7 +12,7 @@ import { BLOCK_BENCHES } from "../benches/benches.ts";
 import { bundledProgram } from "../programs/bundled.ts";
 import { MAIN, scratchShell } from "./testing.ts";
 
-const { folder, env, cordee, jsonAt } = scratchShell();
+const { folder, env, cordee, jsonAt, textAt } = scratchShell();
 const [gcd, parked, dense] = ["gcd", "acceptance/parked", "acceptance/dense-64"].map(bundledProgram);
 
 describe("tb", () => {
@@ -49,7 +50,7 @@ describe("tb", () => {
 
   test("--list names every bench, and a block's bench writes waves", () => {
     const listed = cordee("tb", "--list").stdout.match(/^ +\S+/gm);
-    expect(listed.map((name) => name.trim())).toEqual(["simty", ...Object.keys(BLOCK_BENCHES)]);
+    expect(listed.map((name) => name.trim())).toEqual(["simty", "trackers", ...Object.keys(BLOCK_BENCHES)]);
     expect(cordee("tb", "path-list", "--lanes", "4", "--seed", "5")).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/PASS path-list\n$/),
@@ -173,4 +174,16 @@ describe("bad input", () => {
     expect(stderr).toMatch(/^cordee: .*\n$/);
     expect(stderr).toMatch(text);
   });
+});
+
+test("tb trackers compares them all on one program, and plots them", () => {
+  const small = ["--warps", "1", "--lanes", "4", "--memory", "scratchpad", "--isa", "rv32i", "--traps", "none"];
+  const outputs = ["--json", "trackers.json", "--plot", "trackers.svg"];
+  const { status, stdout } = cordee("tb", "trackers", bundledProgram("gcd"), ...small, ...outputs);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/\(7\) +pdom-stack +yes +no +[\d.]+% +[\d,]+ +1\.00 /);
+  const { trackers } = jsonAt("trackers.json");
+  expect(new Set(trackers.map(({ config }) => config.tracker))).toEqual(new Set(OPTIONS.tracker.values));
+  expect(new Set(trackers.map(({ runs }) => runs[0].exitCode))).toEqual(new Set([0]));
+  expect(textAt("trackers.svg")).toContain("convergence-barrier (loader-assisted)");
 });

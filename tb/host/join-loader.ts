@@ -42,13 +42,13 @@ function distance(pc: number, target: number | undefined): number {
 
 interface Loadable {
   set(inputs: { joinEntry: Partial<JoinEntry> }): void;
-  prolongReset(): void;
 }
 
-export function loadJoinTable(simulator: Loadable, { entries }: JoinTable): void {
+/** `edge` makes a clock edge at which no branch is looked up. */
+export function loadJoinTable(simulator: Loadable, { entries }: JoinTable, edge: () => void): void {
   for (const joinEntry of entries) {
     simulator.set({ joinEntry });
-    simulator.prolongReset();
+    edge();
   }
   simulator.set({ joinEntry: { valid: 0 } });
 }

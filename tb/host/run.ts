@@ -97,7 +97,7 @@ export async function runProgram(program: Program, options: RunOptions): Promise
   const tracer = combineTracers([waves?.tracer ?? [], lockstep ?? [], options.tracer ?? []].flat());
   const simulator = simulateTestbed(circuit, { engine, tracer, verilatorDump: options.verilatorDump });
   const joins = TRACKERS[config.tracker].table && joinTableOf(options.branches ?? analyze(program).branches, config);
-  if (joins) loadJoinTable(simulator, joins);
+  if (joins) loadJoinTable(simulator, joins, () => simulator.prolongReset());
   const host = new Host(simulator, {
     program,
     config,

@@ -11,7 +11,7 @@ tidy = $(RISCV_CC:gcc=objcopy) --wildcard --strip-symbol='cc*.o' $@ && chmod -x 
 
 runtime := $(here)runtime
 acceptance := $(here)acceptance
-sources := $(wildcard $(here)*.c $(here)workloads/*.c $(acceptance)/*.c $(acceptance)/*.S)
+sources := $(wildcard $(here)*.c $(here)workloads/*.c $(here)divergent/*.c $(acceptance)/*.c $(acceptance)/*.S)
 
 # These run on every core, the smallest included.
 $(addsuffix .elf,$(basename $(wildcard $(here)*.c))): MARCH = rv32i

@@ -10,3 +10,6 @@ export const WORKLOADS = [
   "vector-add", "matrix-multiply", "stencil", "reduction", "mandelbrot", "bfs", "bitonic-sort", "sparse-matrix",
   "string-match", "recursion", "k-means", "hash-table", "bank-transfers",
 ];
+
+/** The kernels in `divergent/`, for comparing trackers. No thread of theirs waits for another. */
+export const DIVERGENT = ["photon-transport", "ray-march", "tree-search", "key-lookup"];

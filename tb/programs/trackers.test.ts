@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, PRESETS } from "../../hw/config.ts";
 import { TRACKERS, promisesProgress } from "../../hw/paths/trackers.ts";
 import { Random } from "../../sim/random.ts";
 import { lacks, scratchFolder } from "../../sim/testing/tools.ts";
@@ -114,3 +114,19 @@ test("AWARE's safe points spare a lock its time-outs", async () => {
   const undelayed = branches.map((branch) => ({ ...branch, safeJoin: branch.join }));
   expect(await runElf(elf, config, { branches: undelayed })).toMatchObject({ status: "deadlock" });
 });
+
+test.skipIf(lacks(["verilator", "g++", "make"], "multi-path in Verilator"))(
+  "Verilator agrees on every count of a multi-path core",
+  async () => {
+    const config = { ...PRESETS.simty, warps: 2, lanes: 4, tracker: "multi-path", "early-reconvergence": "on" };
+    const run = async (engine) => ({
+      ...(await runElf(bundledProgram("calls"), config, { engine, check: false })),
+      engine: 0,
+      buildSeconds: 0,
+      simSeconds: 0,
+    });
+    const kernel = await run("wasm");
+    expect(kernel.exitCode).toBe(0);
+    expect(await run("verilator")).toEqual(kernel);
+  },
+);

@@ -1,5 +1,6 @@
 import type { Config } from "../../hw/config.ts";
 import { lineWordsOf } from "../../hw/memory/options.ts";
+import { shapeOf } from "../../hw/paths/trackers.ts";
 import type { Translation } from "../../sim/vcd/save-file.ts";
 import type { View, ViewGroup, ViewRow } from "../../sim/vcd/view.ts";
 import { disassemble } from "../host/disassemble.ts";
@@ -74,6 +75,12 @@ export function coreView(program: Program, config: Config): View {
       row("CCT size", `tracker.cct.pointers.entry${warp}.size`, decimal),
       ...pathRows("CCT 0", `tracker.cct.stacks.entry${warp * lanes}`),
       ...pathRows("active", `tracker.chosen.table.entry${warp}`),
+      ...Array.from({ length: shapeOf(config).slots }, (_, slot) => [
+        row(`slot ${slot} pc`, `tracker.stepper.offers.entry${warp}.pc.lane${slot}`, { translation: places }),
+        row(`slot ${slot} mask`, `tracker.stepper.offers.entry${warp}.mask.lane${slot}`, binary),
+      ]).flat(),
+      row("join", `tracker.levels.entry${warp}.join.pc`, { translation: places }),
+      row("arrived", `tracker.levels.entry${warp}.arrived`, binary),
       row("live threads", `tracker.live.entry${warp}`, binary),
       ...Array.from({ length: Math.min(lanes, MAX_LANES_SHOWN) }, (_, lane) =>
         row(`thread ${lane} pc`, `tracker.table.entry${warp}.pc.lane${lane}`, { translation: places }),

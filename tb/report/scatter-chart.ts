@@ -10,14 +10,16 @@ export interface Scatter {
     readonly label: string;
     readonly series: string;
   }[];
+  /** Points to be joined by a line of steps. */
+  readonly front?: readonly { readonly x: number; readonly y: number }[];
 }
 
 const WIDTH = 520;
-const KEY_WIDTH = 380;
+const CHARACTER_WIDTH = 6.5;
 const HEIGHT = 400;
 
 /** Numbered points, beside a key that names them. Names in the plot itself would overlap. */
-export async function scatterChart({ title, xLabel, yLabel, points }: Scatter): Promise<string> {
+export async function scatterChart({ title, xLabel, yLabel, points, front = [] }: Scatter): Promise<string> {
   const { Plot, document } = await plotting();
   const numbered = points.map((point, index) => ({
     ...point,
@@ -32,27 +34,29 @@ export async function scatterChart({ title, xLabel, yLabel, points }: Scatter): 
   const discs = (place: object): ReturnType<typeof Plot.marks> =>
     Plot.marks(
       Plot.dot(numbered, { ...place, fill: "series", fillOpacity: 0.45, r: 8 }),
-      Plot.text(numbered, { ...place, text: "number", fontSize: 10 }),
+      Plot.text(numbered, { ...place, text: "number", fontSize: 10, textAnchor: "middle" }),
     );
   const plot = Plot.plot({
     ...shared,
     ...{ width: WIDTH, height: HEIGHT, marginTop: 50, marginLeft: 56, marginBottom: 40, inset: 12 },
     x: { label: xLabel, grid: true, ticks: 6 },
-    y: { label: yLabel, grid: true },
+    y: { label: yLabel, labelAnchor: "center", grid: true },
     marks: [
       Plot.text([title], { frameAnchor: "top", dy: -40, fontSize: 14, fontWeight: "bold" }),
+      Plot.line(front, { x: "x", y: "y", sort: "x", curve: "step-after", stroke: "gray", strokeDasharray: "4 3" }),
       discs({ x: "x", y: "y" }),
     ],
   });
   const entry = { y: "number", frameAnchor: "left" } as const;
   const keyHeight = LINE_HEIGHT * points.length;
+  const keyWidth = 40 + Math.ceil(CHARACTER_WIDTH * Math.max(0, ...numbered.map(({ name }) => name.length)));
   const key = Plot.plot({
     ...shared,
-    ...{ width: KEY_WIDTH, height: keyHeight, margin: 0, marginLeft: 12 },
+    ...{ width: keyWidth, height: keyHeight, margin: 0, marginLeft: 12 },
     y: { type: "point", axis: null },
     marks: [discs(entry), Plot.text(numbered, { ...entry, text: "name", dx: 14 })],
   });
-  return svgFile(WIDTH + KEY_WIDTH, Math.max(HEIGHT, keyHeight + 60), [
+  return svgFile(WIDTH + keyWidth, Math.max(HEIGHT, keyHeight + 60), [
     { svg: plot, x: 0, y: 0 },
     { svg: key, x: WIDTH, y: 50 },
   ]);
