@@ -1,16 +1,17 @@
 /** The hardware options. This one table serves flags, configuration files, the library and the help. */
 import { DRAM_TIMINGS } from "./caches/dram.ts";
 import { MAX_MSHRS } from "./caches/link.ts";
+import type { Custom } from "./custom.ts";
 import { ISAS } from "./isa/extensions.ts";
 import { COALESCERS } from "./memory/coalescers/coalescers.ts";
 import { MEMORIES } from "./memory/memories.ts";
 import { lineWordsOf } from "./memory/options.ts";
 import { PRIORITIES } from "./paths/path.ts";
-import { TRACKERS, shapeOf, type Tracker } from "./paths/trackers.ts";
+import { TRACKERS, shapeOf, traitsOf, type Tracker } from "./paths/trackers.ts";
 import { PROGRESS_GUARDS } from "./progress/guards.ts";
 import { REGISTER_FILES } from "./regfile/register-files.ts";
 import { BACKOFFS } from "./schedulers/backoff/backoffs.ts";
-import { SCHEDULERS } from "./schedulers/schedulers.ts";
+import { SCHEDULERS, type Scheduler } from "./schedulers/schedulers.ts";
 
 export interface Option<Value> {
   readonly summary: string;
@@ -74,6 +75,8 @@ export const OPTIONS = {
     ...powersOfTwo(2, 8),
   ]),
 
+  "lane-gating": option("Whether the lanes outside an instruction's mask go unclocked after the ALUs", SWITCH),
+
   memory: option("Memory system (scratchpad: flat, single-cycle)", namesOf(MEMORIES)),
   coalescer: option("Who shares an access: all lanes in a line, or Simty's two patterns", namesOf(COALESCERS)),
   "line-bytes": option<number | "auto">("The size of a line (auto: a word per lane, within 32 to 128)", [
@@ -102,13 +105,18 @@ export const OPTIONS = {
   "dram-scheduler": option("The order of DRAM requests", ["fr-fcfs", "fifo"]),
 };
 
-export type Config = { readonly [Key in keyof typeof OPTIONS]: (typeof OPTIONS)[Key]["default"] };
+type Listed = { readonly [Key in keyof typeof OPTIONS]: (typeof OPTIONS)[Key]["default"] };
+
+export interface Config extends Omit<Listed, "tracker" | "scheduler"> {
+  readonly tracker: Listed["tracker"] | Custom<Tracker>;
+  readonly scheduler: Listed["scheduler"] | Custom<Scheduler>;
+}
 
 export const OPTION_NAMES = Object.keys(OPTIONS) as (keyof Config)[];
 
 export const DEFAULT_CONFIG = Object.fromEntries(
   Object.entries(OPTIONS).map(([name, { default: value }]) => [name, value]),
-) as Config;
+) as Listed;
 
 export const PRESETS = {
   simty: {
@@ -144,16 +152,16 @@ export function faultOf(config: Config): string | undefined {
 }
 
 function trackerFaultOf(config: Config): string | undefined {
-  const tracker = TRACKERS[config.tracker];
+  const tracker = traitsOf(config);
   const stray = (["likely-convergence", "early-reconvergence"] as const).find(
     (name) => config[name] === "on" && !tracker.options?.includes(name),
   );
   if (stray)
     return `--${stray} needs --tracker ${trackersThat(({ options }) => options?.includes(stray)).join(" or ")}. Add that.`;
   if (config.priority !== "depth-pc" && tracker.progress !== "guard")
-    return `--tracker ${config.tracker} has an order of its own. Leave out --priority.`;
+    return `--tracker ${String(config.tracker)} has an order of its own. Leave out --priority.`;
   const { slots } = shapeOf(config);
   if (config.warps * slots <= Math.max(...SIZES)) return undefined;
   const cure = tracker.slots === "path-slots" ? "Lower --warps or --path-slots." : "Lower --warps.";
-  return `--tracker ${config.tracker} keeps ${slots} paths of each warp in flight, and the front end has room for ${Math.max(...SIZES)}. ${cure}`;
+  return `--tracker ${String(config.tracker)} keeps ${slots} paths of each warp in flight, and the front end has room for ${Math.max(...SIZES)}. ${cure}`;
 }

@@ -25,7 +25,7 @@ import { MEMORIES } from "./memory/memories.ts";
 import { outsidePorts } from "./memory/ports.ts";
 import { stackDepth } from "./paths/depth.ts";
 import { JoinEntry } from "./paths/joins/entry.ts";
-import { TRACKERS, shapeOf, trackerOf } from "./paths/trackers.ts";
+import { traitsOf, shapeOf, trackerOf } from "./paths/trackers.ts";
 import { PROGRESS_GUARDS } from "./progress/guards.ts";
 import { REGISTER_FILES } from "./regfile/register-files.ts";
 import { issueStage } from "./schedulers/issue-stage.ts";
@@ -67,7 +67,7 @@ export const corePorts = (config: Config) => ({
 export const core = block("cordee_core", corePorts, (m, pins, options) => {
   const config = shapeOf(options);
   const virtual = virtualShape(config);
-  const isGuarded = TRACKERS[config.tracker].progress === "guard";
+  const isGuarded = traitsOf(config).progress === "guard";
   const steering = m.instance("steering", fetchSteering(virtual));
   const fetcher = m.instance("fetcher", fetchUnit(virtual));
   const buffer = m.instance("buffer", instructionBuffer(virtual));

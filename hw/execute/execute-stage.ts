@@ -1,4 +1,4 @@
-import { Bool, Lanes, block, mux, zip } from "../../sim/hdl/index.ts";
+import { Bool, blend, block, mux, zip, type Bits, type LaneVector } from "../../sim/hdl/index.ts";
 import { Action, AluOp, Left, Right } from "../isa/control.ts";
 import { decoder } from "../isa/decoder.ts";
 import { nextPcOf } from "../isa/sequence.ts";
@@ -6,10 +6,14 @@ import { selectLane } from "../lib/select-lane.ts";
 import { stage } from "../lib/stage.ts";
 import { Path, type PathShape } from "../paths/path.ts";
 import { Operands } from "../regfile/ports.ts";
-import { Issued, Words } from "../types.ts";
+import { Issued } from "../types.ts";
 import { laneAlus } from "./alu.ts";
 import { HartCount, membership } from "./membership.ts";
 import { Digest, Operation, Upcoming } from "./unit.ts";
+
+export interface ExecuteShape extends PathShape {
+  readonly "lane-gating": "off" | "on";
+}
 
 const TAKE_RS2 = [
   Action.store,
@@ -24,7 +28,7 @@ const TAKE_RS2 = [
 /** Stage 7: the lanes' ALUs, with the membership test beside them. The full decode happens on the way in. */
 export const executeStage = block(
   "execute_stage",
-  (shape: PathShape) => ({
+  (shape: ExecuteShape) => ({
     inputs: {
       collected: Issued(shape),
       /** These two come a cycle after their instruction. */
@@ -52,29 +56,25 @@ export const executeStage = block(
     const action = mux(halt.andNot(instruction.launch), Action.halt, control.action);
     const leader = path.mask.lowestSet();
     const compares = control.aluOp.is(AluOp.xor, AluOp.slt, AluOp.sltu);
-    const executed = stage(m, "executed", {
-      ...instruction,
-      ...path,
-      action,
-      leader,
-      compares,
-      result: alus.out.result,
-    });
+    const executed = stage(m, "executed", { ...instruction, ...path, action, leader, compares });
 
-    const passed = m.reg("passed", Words(shape));
-    const needsRs2 = instruction.valid.and(action.is(...TAKE_RS2));
-    m.when(needsRs2, () => m.next(passed, operands.rs2));
-
-    const differences = m.reg("differences", Lanes(shape.lanes, Digest));
-    m.when(instruction.valid.and(compares), () => {
-      const differing = zip({ a: operands.rs1, b: right }).map(({ a, b }) => a.xor(b).truncate(Digest.width));
-      m.next(differences, differing);
-    });
+    /** A gated lane outside the mask keeps its value, so nothing that it feeds in stage 8 moves. */
+    const laneRegister = (name: string, isLoaded: Bits, value: LaneVector<Bits>): LaneVector<Bits> => {
+      const held = m.regLike(name, value);
+      const isGated = shape["lane-gating"] === "on";
+      m.next(held, isGated ? blend(mux(isLoaded, path.mask, 0), value, held) : mux(isLoaded, value, held));
+      return held;
+    };
+    const differing = zip({ a: operands.rs1, b: right }).map(({ a, b }) => a.xor(b).truncate(Digest.width));
+    const result = laneRegister("result", instruction.valid, alus.out.result);
+    const passed = laneRegister("passed", instruction.valid.and(action.is(...TAKE_RS2)), operands.rs2);
+    const differences = laneRegister("differences", instruction.valid.and(compares), differing);
 
     const isBranch = executed.action.is(Action.branchIfZero, Action.branchUnlessZero);
     const operation = {
       ...executed,
-      leaderResult: mux(isBranch, 0, executed.result.at(executed.leader)),
+      result,
+      leaderResult: mux(isBranch, 0, result.at(executed.leader)),
       rs2Value: passed,
       leaderRs2: selectLane(passed, executed.leader),
       comparisons: differences,

@@ -1,4 +1,5 @@
 import type { Design } from "../../sim/hdl/index.ts";
+import { Custom, variantIn } from "../custom.ts";
 import { breadthFirst } from "./breadth-first.ts";
 import { convergenceBarrier } from "./convergence-barrier.ts";
 import { depthFirst } from "./depth-first.ts";
@@ -47,24 +48,36 @@ const BY_NAME = {
 export const TRACKERS: Record<keyof typeof BY_NAME, Tracker> = BY_NAME;
 
 export interface TrackerOptions extends PatientShape, MultiPathShape {
-  readonly tracker: keyof typeof TRACKERS;
+  readonly tracker: keyof typeof TRACKERS | Custom<Tracker>;
   readonly "path-slots": number;
   readonly "join-entries": number;
   readonly "likely-convergence": "off" | "on";
 }
 
+/** Makes a tracker of one's own a value for the option `tracker`. */
+export function defineTracker(
+  name: string,
+  tracker: Pick<Tracker, "progress"> & { block: (shape: PatientShape) => Design<TrackerPorts> },
+): Custom<Tracker> {
+  return new Custom("tracker", name, tracker);
+}
+
+export function traitsOf({ tracker }: Pick<TrackerOptions, "tracker">): Tracker {
+  return variantIn(TRACKERS, tracker);
+}
+
 /** The options, with what follows from the tracker for the rest of the core. */
 export function shapeOf<Options extends TrackerOptions>(options: Options): Options & PathShape & { slots: number } {
-  const { slots = 1, table } = TRACKERS[options.tracker];
+  const { slots = 1, table } = traitsOf(options);
   const joins = table && { entries: options["join-entries"], hasLikely: options["likely-convergence"] === "on" };
   return { ...options, slots: slots === "path-slots" ? options[slots] : slots, joins };
 }
 
 export function trackerOf(options: TrackerOptions): Design<TrackerPorts> {
-  return TRACKERS[options.tracker].block(shapeOf(options));
+  return traitsOf(options).block(shapeOf(options));
 }
 
 export function promisesProgress({ tracker, progress }: Pick<TrackerOptions, "tracker" | "progress">): boolean {
-  const means = TRACKERS[tracker].progress;
+  const means = traitsOf({ tracker }).progress;
   return means === "always" || (means !== "never" && progress !== "none");
 }

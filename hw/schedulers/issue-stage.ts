@@ -1,13 +1,14 @@
 import { block, mux, zero } from "../../sim/hdl/index.ts";
+import { variantIn, type Custom } from "../custom.ts";
 import { WarpSet } from "../types.ts";
 import { BACKOFFS } from "./backoff/backoffs.ts";
 import { backoffPorts, type BackoffShape } from "./backoff/ports.ts";
 import { schedulerPorts, type SchedulerShape } from "./ports.ts";
-import { SCHEDULERS } from "./schedulers.ts";
+import { SCHEDULERS, type Scheduler } from "./schedulers.ts";
 import { starvationGuard } from "./starvation-guard.ts";
 
 export interface IssueShape extends SchedulerShape, BackoffShape {
-  readonly scheduler: keyof typeof SCHEDULERS;
+  readonly scheduler: keyof typeof SCHEDULERS | Custom<Scheduler>;
   readonly backoff: keyof typeof BACKOFFS;
   readonly progress: string;
 }
@@ -22,7 +23,7 @@ export const issueStage = block(
   },
   (m, inputs, shape) => {
     const backoff = m.instance("backoff", BACKOFFS[shape.backoff](shape));
-    const scheduler = m.instance("scheduler", SCHEDULERS[shape.scheduler](shape));
+    const scheduler = m.instance("scheduler", variantIn(SCHEDULERS, shape.scheduler)(shape));
     const guard = shape.progress === "none" ? undefined : m.instance("fairness", starvationGuard(shape));
 
     const overdue = guard?.out.overdue ?? zero(WarpSet(shape));

@@ -1,4 +1,5 @@
 import type { Counter, Netlist, Node, Ram, Scope } from "../hdl/netlist.ts";
+import { dependencyOrder } from "../hdl/order.ts";
 import { END_OF_CYCLE, numberProbeWords } from "./engine.ts";
 import type { Engine, Harness, MemoryReadPort, MemoryWritePort, Probe, ProbeWords, RunRequest } from "./engine.ts";
 import { MainMemory } from "./main-memory.ts";
@@ -16,6 +17,8 @@ export class Interpreter implements Engine {
   private readonly contents = new Map<Node, Map<bigint, Value>>();
   private readonly counts = new Map<Counter, bigint>();
   private readonly tracedWords: number[] = [];
+  /** A probe may watch logic of its own, which the netlist lacks. */
+  private readonly nodes: readonly Node[];
   private settled = false;
 
   constructor(
@@ -24,6 +27,7 @@ export class Interpreter implements Engine {
   ) {
     this.memory = new MainMemory(harness.memory?.limit ?? 0);
     for (const { node } of netlist.rams.flatMap((ram) => ram.fields)) this.contents.set(node, new Map());
+    this.nodes = dependencyOrder([...netlist.nodes, ...harness.probes.map(({ node }) => node)], ({ args }) => args);
     this.probeWords = numberProbeWords(harness.probes);
     this.takeResetValues();
   }
@@ -110,7 +114,7 @@ export class Interpreter implements Engine {
 
   private settle(): void {
     if (this.settled) return;
-    for (const node of this.netlist.nodes) this.values.set(node, this.evaluate(node));
+    for (const node of this.nodes) this.values.set(node, this.evaluate(node));
     this.settled = true;
   }
 

@@ -81,13 +81,15 @@ export class Simulator<P extends Ports> {
   /** Changes some inputs. They keep their values until set again. */
   set(inputs: SettingOf<P["inputs"]>): void {
     const changed = new Map<Node, bigint[]>();
-    writeSetting(this.circuit.inputs, inputs, (node, lane, value) => {
-      const values = this.inputValues.get(node) ?? new Array<bigint>(Math.max(node.lanes, 1)).fill(0n);
-      values[lane] = value;
-      this.inputValues.set(node, values);
-      changed.set(node, values);
-    });
+    writeSetting(this.circuit.inputs, inputs, (node, lane, value) =>
+      changed.set(node, this.withLane(node, lane, value)),
+    );
     for (const [node, values] of changed) this.engine.write(node, [...values]);
+  }
+
+  /** Changes one lane of one input. */
+  setLane(input: Node, lane: number, value: bigint): void {
+    this.engine.write(input, [...this.withLane(input, lane, value)]);
   }
 
   /** Makes clock edges. Throws an `AssertionFailure` ahead of the edge of a cycle in which one fails. */
@@ -130,6 +132,13 @@ export class Simulator<P extends Ports> {
   endTrace(): void {
     if (this.isTraced()) this.engine.sample();
     this.isTracing = false;
+  }
+
+  private withLane(input: Node, lane: number, value: bigint): bigint[] {
+    const values = this.inputValues.get(input) ?? new Array<bigint>(Math.max(input.lanes, 1)).fill(0n);
+    values[lane] = value;
+    this.inputValues.set(input, values);
+    return values;
   }
 
   private isTraced(): boolean {

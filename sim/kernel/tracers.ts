@@ -8,6 +8,7 @@ export abstract class CycleTracer implements Tracer {
   readonly to = Infinity;
   protected words = new Int32Array();
   protected cycle = 0;
+  private isStopped = false;
 
   constructor(readonly probes: readonly Probe[]) {}
 
@@ -20,11 +21,16 @@ export abstract class CycleTracer implements Tracer {
     for (let at = 0; at < records.length; at += 2) {
       const word = records[at];
       if (word < words.length) words[word] = records[at + 1];
-      else if (word === END_OF_CYCLE) {
+      else if (word === END_OF_CYCLE && !this.isStopped) {
         this.onCycle();
         this.cycle++;
       }
     }
+  }
+
+  /** The cycles that are traced from here on do not take place. */
+  stop(): void {
+    this.isStopped = true;
   }
 
   protected abstract onCycle(): void;
@@ -34,6 +40,8 @@ export abstract class CycleTracer implements Tracer {
 export function combineTracers(tracers: readonly Tracer[]): Tracer | undefined {
   if (tracers.length <= 1) return tracers.at(0);
   const from = Math.min(...tracers.map((tracer) => tracer.from));
+  const to = Math.max(...tracers.map((tracer) => tracer.to));
+  const shareWindow = tracers.every((tracer) => tracer.from === from && tracer.to === to);
   const values = new Map<number, number>();
   let cycle = from;
   const pass = (records: Uint32Array): void => {
@@ -42,12 +50,13 @@ export function combineTracers(tracers: readonly Tracer[]): Tracer | undefined {
   return {
     probes: tracers.flatMap(({ probes }) => probes),
     from,
-    to: Math.max(...tracers.map(({ to }) => to)),
+    to,
     begin(words) {
       const remaining = [...words];
       for (const tracer of tracers) tracer.begin(remaining.splice(0, tracer.probes.length));
     },
     onTrace(records) {
+      if (shareWindow) return pass(records);
       const isAnyYetToStart = tracers.some((tracer) => tracer.from > cycle);
       let start = 0;
       for (let at = 0; at < records.length; at += 2) {

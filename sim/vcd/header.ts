@@ -4,6 +4,7 @@ import { CLOCK, type Variable } from "./variables.ts";
 const TIMESCALE = "100ps";
 export const TICKS_PER_CYCLE = 10;
 
+export const VERSION = "Cordee";
 export const CLOCK_CODE = identifierCode(0);
 
 interface ScopeTree {
@@ -29,7 +30,7 @@ export function headerOf(variables: readonly Variable[], codes: readonly string[
   const textOf = ({ lines, scopes }: ScopeTree): string =>
     lines.join("") +
     [...scopes].map(([declaration, inner]) => `$scope ${declaration} $end\n${textOf(inner)}$upscope $end\n`).join("");
-  return `$version Cordee $end\n$timescale ${TIMESCALE} $end\n${textOf(root)}$enddefinitions $end\n`;
+  return `$version ${VERSION} $end\n$timescale ${TIMESCALE} $end\n${textOf(root)}$enddefinitions $end\n`;
 }
 
 /** Printable ASCII from `%` on: some readers take a code with `#` or `$` for a time or a keyword. */

@@ -62,8 +62,11 @@ export function isSmallRam({ depth, fields }: Ram): boolean {
 }
 
 /** A glob may match any run of names in a path: `tracker` picks a whole block, and `pc` every signal of that name. */
-export function selectVariables(variables: readonly Variable[], globs: readonly string[]): Variable[] {
-  const selected = new Set<Variable>();
+export function selectVariables<V extends Pick<Variable, "path">>(
+  variables: readonly V[],
+  globs: readonly string[],
+): V[] {
+  const selected = new Set<V>();
   for (const glob of globs) {
     const matches = picomatch([`*.${glob}.*`], { bash: true, dot: true });
     const found = variables.filter((variable) => matches(`_.${dottedName(variable)}._`));

@@ -71,7 +71,7 @@ describe.skipIf(lacks([GCC], "the analysis of compiled programs"))("analyze", ()
 
   test.each([[[]], [["-mcmodel=medany", "-msave-restore"]]])("finds picolibc's branches, stripped too %j", (flags) => {
     const elf = compile(folder, "tests/libc.c", [...ON_PICOLIBC, ...flags]);
-    const listing = execFileSync(GCC.replace("gcc", "objdump"), ["-d", "--disassemble=vfprintf", elf]).toString();
+    const listing = execFileSync(GCC.replace("gcc", "objdump"), ["-d", "--disassemble=__d_vfprintf", elf]).toString();
     const listed = [...listing.matchAll(/^ *(\w+):\t.*\tb(?:eq|ne|lt|ge|gt|le)\w*\t/gm)].map(([, pc]) =>
       Number(`0x${pc}`),
     );

@@ -37,9 +37,13 @@ export class Code {
     return this.recent?.bytes.readUIntLE(address - this.recent.runAddress, size);
   }
 
-  at(pc: number): Decoded | undefined {
+  wordAt(pc: number): number | undefined {
     const low = pc % 2 === 0 && pc < 2 ** 32 ? this.read(pc, 2) : undefined;
-    const word = low === undefined ? undefined : this.read(pc, lengthOf(low));
+    return low === undefined ? undefined : this.read(pc, lengthOf(low));
+  }
+
+  at(pc: number): Decoded | undefined {
+    const word = this.wordAt(pc);
     if (word === undefined) return undefined;
     const instruction = this.instructions.get(word) ?? decode(word);
     this.instructions.set(word, instruction);

@@ -37,4 +37,5 @@ export const BLOCK_BENCHES: Record<string, BlockBench> = {
   dram: dramBench,
   "compact-sort": compactSortBench,
   ...Object.fromEntries(OPTIONS.tracker.values.map((name) => [name, trackerBench(name)])),
+  tracker: trackerBench(),
 };

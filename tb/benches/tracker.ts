@@ -1,7 +1,7 @@
 /** The contract that every tracker must keep. */
 import assert from "node:assert/strict";
 import { faultOf, type Config } from "../../hw/config.ts";
-import { TRACKERS, promisesProgress, trackerOf } from "../../hw/paths/trackers.ts";
+import { type TRACKERS, promisesProgress, trackerOf, traitsOf } from "../../hw/paths/trackers.ts";
 import type { Random } from "../../sim/random.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import type { Branch } from "../analysis/analyze.ts";
@@ -49,20 +49,23 @@ function randomBranches(random: Random, config: Config): Branch[] {
   return range(12 + 2 * config.lanes).map(branch);
 }
 
-export function trackerBench(name: Config["tracker"]): BlockBench {
+/** Without a name, it tests the tracker that the configuration has. */
+export function trackerBench(name?: keyof typeof TRACKERS): BlockBench {
   return {
-    summary: `The ${name} tracker alone, under random splits, merges and exits`,
+    summary: name
+      ? `The ${name} tracker alone, under random splits, merges and exits`
+      : "The same for whichever --tracker names, such as a file of yours",
     run(run) {
       const { random } = run;
-      const config = { ...run.config, tracker: name, patience: PATIENCE };
+      const config = { ...run.config, tracker: name ?? run.config.tracker, patience: PATIENCE };
       const { warps, lanes } = config;
       const fault = faultOf(config);
       if (fault) throw new UsageError(fault);
       const tracker = run.simulate(trackerOf(config));
-      if (TRACKERS[name].table)
+      if (traitsOf(config).table)
         loadJoinTable(tracker, joinTableOf(randomBranches(random, config), config), () => tracker.step());
       const driver = new TrackerDriver(tracker, config);
-      const followsPriority = TRACKERS[name].progress === "guard";
+      const followsPriority = traitsOf(config).progress === "guard";
       let mostPaths = 0;
 
       for (const round of range(ROUNDS)) {

@@ -3,14 +3,13 @@ import { readProgram } from "../host/elf.ts";
 import type { Symbols } from "../host/symbols.ts";
 import { analysisReport } from "../report/analysis-tables.ts";
 import type { Flags } from "./flags.ts";
-import { jsonWriter } from "./json-file.ts";
-import { refuseClashes } from "./output-file.ts";
+import { jsonWriter, refuseClashes } from "./output-file.ts";
 
 export function analyzeCommand(flags: Flags): number {
   const [path, json] = [flags.all("elf")[0], flags.text("json")];
   const program = readProgram(path);
   refuseClashes({ "the program": path, "--json": json });
-  const writeJson = json === undefined ? undefined : jsonWriter(json);
+  const writeJson = jsonWriter(json);
   const analysis = analyze(program);
   writeJson?.(jsonOf(analysis, program.symbols));
   process.stdout.write(analysisReport(analysis, program.symbols));

@@ -3,6 +3,7 @@ import { core } from "../../hw/core.ts";
 import { DEVICE_NAMES, type DeviceName } from "../../sim/area/devices.ts";
 import { namedRams } from "../../sim/area/ram-placement.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
+import { buildable } from "../host/options.ts";
 import { areaCsv, areaPlot } from "../report/area-files.ts";
 import * as report from "../report/area-tables.ts";
 import { labelOf, varyingOptions } from "../report/config-labels.ts";
@@ -10,9 +11,8 @@ import { paragraphs } from "../report/table.ts";
 import { areaOf, withSynthesis, type DesignArea } from "../studies/area.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import type { Flags } from "./flags.ts";
-import { buildable, configsFrom } from "./hardware-flags.ts";
-import { jsonWriter } from "./json-file.ts";
-import { fileWriter, refuseClashes } from "./output-file.ts";
+import { configsFrom } from "./hardware-flags.ts";
+import { fileWriter, jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
 import { forcedStylesFrom } from "./ram-flags.ts";
 
 const MAX_SIDE_BY_SIDE = 2;
@@ -59,13 +59,13 @@ function filesWriter(flags: Flags, isStudy: boolean, device: DeviceName): (desig
   const inFolder = (ending: string): string => join(flags.text("out") ?? "area", `area.${ending}`);
   const json = flags.text("json") ?? (isStudy ? inFolder("json") : undefined);
   const study = isStudy ? { csv: inFolder("csv"), svg: inFolder("svg") } : undefined;
-  refuseClashes({ "--config": flags.text("config"), "the CSV": study?.csv, "the plot": study?.svg, "--json": json });
-  const writeJson = json === undefined ? undefined : jsonWriter(json);
+  refuseClashes({ ...typedInputs(flags), "the CSV": study?.csv, "the plot": study?.svg, "--json": json });
+  const writeJson = jsonWriter(json);
   const write = study && { csv: fileWriter(study.csv), svg: fileWriter(study.svg) };
   return async (designs) => {
     writeJson?.({ schema: 1, device, designs });
-    write?.csv(areaCsv(designs, device));
-    write?.svg(await areaPlot(designs, device));
+    write?.csv?.(areaCsv(designs, device));
+    write?.svg?.(await areaPlot(designs, device));
     if (study) console.log(`\nWrote ${study.csv}, ${json} and ${study.svg}.`);
   };
 }

@@ -1,53 +1,7 @@
 #!/usr/bin/env node
-// Bundles the sources as they are now, and runs them. That takes half the time of loading each through a loader.
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { isBuiltin } from "node:module";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import process from "node:process";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { build } from "esbuild";
+import { load } from "./bundle.js";
 
-/** The bundle lies elsewhere, so it is told where each source file and each package is. */
-const stayInPlace = {
-  name: "stay-in-place",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^(@|[a-z][a-z])/ }, ({ path }) => ({
-      path: isBuiltin(path) ? path : import.meta.resolve(path),
-      external: true,
-    }));
-    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replaceAll("import.meta.url", () => JSON.stringify(pathToFileURL(path))),
-      loader: "ts",
-    }));
-  },
-};
-
-async function load(entry) {
-  const folder = mkdtempSync(join(tmpdir(), "cordee-"));
-  const outfile = join(folder, "main.mjs");
-  try {
-    await build({
-      entryPoints: [fileURLToPath(import.meta.resolve(entry))],
-      outfile,
-      bundle: true,
-      format: "esm",
-      platform: "node",
-      target: `node${process.versions.node}`,
-      sourcemap: true,
-      sourcesContent: false,
-      plugins: [stayInPlace],
-    });
-    process.setSourceMapsEnabled(true);
-    return await import(pathToFileURL(outfile));
-  } catch (error) {
-    // esbuild has named the fault, its file and its line already.
-    if (!error.errors) throw error;
-    return { main: () => (process.exitCode = 125) };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
-const { main } = await load("./main.ts");
-await main(process.argv.slice(2));
+const cli = await load(import.meta.resolve("./main.ts"));
+if (cli) await cli.main(process.argv.slice(2));
+else process.exitCode = 125;

@@ -4,6 +4,11 @@ import { DEVICE_NAMES } from "../../sim/area/devices.ts";
 import { ENGINE_NAMES } from "../../sim/kernel/engine.ts";
 import { textFlag } from "./flags.ts";
 
+const ENERGY_FLAGS: Record<string, Options> = {
+  energy: { type: "boolean", group: "Energy:", describe: "Count the design's activity, and give its energy" },
+  coefficients: textFlag("Energy:", "A JSON file of energy coefficients in place of the defaults; implies --energy"),
+};
+
 export const RUN_FLAGS: Record<string, Options> = {
   harts: textFlag("Run:", "Start the first N threads [default: all if the program reads mhartid, else one]"),
   "max-cycles": textFlag("Run:", "Stop after N cycles [default: no limit]"),
@@ -18,10 +23,12 @@ export const RUN_FLAGS: Record<string, Options> = {
   tohost: textFlag("Host:", "The address of HTIF's tohost [default: its symbol, or the section .tohost]"),
   fromhost: textFlag("Host:", "The address of HTIF's fromhost [default: its symbol, or 64 bytes after tohost]"),
   json: textFlag("Run:", "Write the result to this file"),
+  report: textFlag("Run:", "Write an HTML page on why the program ran as it did"),
+  ...ENERGY_FLAGS,
   vcd: textFlag("Waves:", "Write waves to this file, and a GTKWave save file beside it"),
   signals: textFlag("Waves:", "Dump only the signals that match this glob, such as 'tracker.*.mask'; may be repeated"),
-  from: textFlag("Waves:", "The first cycle to dump"),
-  to: textFlag("Waves:", "The last cycle to dump"),
+  from: textFlag("Waves:", "The first cycle to dump, and to keep in the report's detail"),
+  to: textFlag("Waves:", "The last"),
 };
 
 export const TB_FLAGS: Record<string, Options> = {
@@ -52,4 +59,40 @@ export const AREA_FLAGS: Record<string, Options> = {
 
 export const ANALYZE_FLAGS: Record<string, Options> = {
   json: textFlag("Analysis:", "Write the result to this file"),
+};
+
+export const SWEEP_MAX_CYCLES = 50_000_000;
+
+/** What decides a sweep's points, besides the hardware. */
+export const POINT_FLAGS: Record<string, Options> = {
+  harts: RUN_FLAGS.harts,
+  "max-cycles": textFlag("Run:", `Stop a point after N cycles [default: ${SWEEP_MAX_CYCLES}]`),
+  check: RUN_FLAGS.check,
+  device: textFlag("Area:", `The FPGA family: ${DEVICE_NAMES.join(", ")} [default: cyclone4]`),
+  ...ENERGY_FLAGS,
+};
+
+export const SWEEP_FLAGS: Record<string, Options> = {
+  ...POINT_FLAGS,
+  out: textFlag("Sweep:", "Keep each point in this folder and resume from it; write sweep.csv, .json and .svg there"),
+  json: textFlag("Sweep:", "Write the points to this JSON file"),
+  csv: textFlag("Sweep:", "Write the points to this CSV file"),
+  plot: textFlag("Sweep:", "Draw performance against area in this SVG file"),
+  jobs: textFlag("Sweep:", "Run N points at a time [default: one for each core; with --slurm, no limit]"),
+  timeout: textFlag("Sweep:", "Give up a point after this many seconds [default: never]"),
+  shard: textFlag("Sweep:", "Run only part K/N of the points, from 1/N to N/N"),
+  slurm: { type: "boolean", group: "Sweep:", describe: "Run the points as a Slurm job array; --out must be shared" },
+};
+
+export const FIT_FLAGS: Record<string, Options> = {
+  out: textFlag("Fit:", "Write the fitted coefficients to this file"),
+  coefficients: textFlag("Fit:", "The coefficients to start from [default: the built-in ones]"),
+  "max-cycles": POINT_FLAGS["max-cycles"],
+  jobs: textFlag("Fit:", "Run N programs at a time [default: one for each core]"),
+};
+
+export const WAVES_FLAGS: Record<string, Options> = {
+  signals: textFlag("Waves:", "Print the signals that match this glob; may be repeated [default: list the names]"),
+  from: textFlag("Waves:", "The first cycle [default: that of the dump]"),
+  to: textFlag("Waves:", "The last cycle [default: 63 after the first]"),
 };

@@ -1,24 +1,10 @@
 /** yargs splits the command line; the values are checked here, so that every refusal reads alike. */
 import type { Options } from "yargs";
-import { UsageError, suggestion } from "../../sim/usage-error.ts";
+import { UsageError } from "../../sim/usage-error.ts";
+import { choose } from "../host/options.ts";
 
 export function textFlag(group: string, describe: string): Options {
   return { type: "string", requiresArg: true, group, describe };
-}
-
-/** The one of `values` that `given` spells, in any letter case. An ISA may name the extensions that every core has. */
-export function choose<Value>(what: string, given: unknown, values: readonly Value[]): Value {
-  const text = typeof given === "string" ? given : JSON.stringify(given);
-  const names = values.map(String);
-  const index = names.indexOf(
-    text
-      .trim()
-      .toLowerCase()
-      .replace(/_zicsr|_zifencei/g, ""),
-  );
-  if (index >= 0) return values[index];
-  const hint = typeof values[0] === "string" && values.length > 1 ? ` ${suggestion(text, names)}` : "";
-  throw new UsageError(`${what} cannot be ${JSON.stringify(given)}. It takes ${names.join(", ")}.${hint}`);
 }
 
 export class Flags {
@@ -58,6 +44,17 @@ export class Flags {
     if (address === undefined || (address < 2 ** 32 && address % alignment === 0)) return address;
     throw new UsageError(
       `--${name} cannot be ${this.text(name)}. It takes a 32-bit multiple of ${alignment}, such as 0x80001000.`,
+    );
+  }
+
+  /** The flags among `names` that were given, as words for another command line. */
+  words(names: readonly string[]): string[] {
+    return names.flatMap((name) =>
+      typeof this.parsed[name] === "boolean"
+        ? this.isSet(name)
+          ? [`--${name}`]
+          : []
+        : this.all(name).map((text) => `--${name}=${text}`),
     );
   }
 

@@ -1,63 +1,85 @@
 /** Turns flags, a preset and a configuration file into a `Config`. */
+import { dirname, isAbsolute, join } from "node:path";
 import type { Options } from "yargs";
-import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, faultOf, type Config } from "../../hw/config.ts";
-import { UsageError, suggestion } from "../../sim/usage-error.ts";
-import { readJsonObject } from "./json-file.ts";
-import { choose, textFlag, type Flags } from "./flags.ts";
+import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, type Config } from "../../hw/config.ts";
+import { UsageError } from "../../sim/usage-error.ts";
+import { PRESET_NAMES, buildable, choose, knownEntries, optionValue } from "../host/options.ts";
+import { CUSTOM_OPTIONS, isCustomPath, loadCustom } from "./custom-loader.ts";
+import { textFlag, type Flags } from "./flags.ts";
+import { readJsonObject } from "./typed-files.ts";
 
 const group = "Hardware:";
-const PRESET_NAMES = Object.keys(PRESETS) as (keyof typeof PRESETS)[];
+const MAX_CONFIGS = 100_000;
 
 export const HARDWARE_FLAGS: Record<string, Options> = {
   ...Object.fromEntries(
-    Object.entries(OPTIONS).map(([name, { summary, values, default: usual }]) => [
-      name,
-      { ...textFlag(group, `${summary}: ${values.join(", ")}`), defaultDescription: String(usual) },
-    ]),
+    Object.entries(OPTIONS).map(([name, { summary, values, default: usual }]) => {
+      const choices = [...values, ...(name in CUSTOM_OPTIONS ? ["or a .ts or .js file of yours"] : [])];
+      return [name, { ...textFlag(group, `${summary}: ${choices.join(", ")}`), defaultDescription: String(usual) }];
+    }),
   ),
   preset: textFlag(group, `A named set of these options, which the others override: ${PRESET_NAMES.join(", ")}`),
   config: textFlag(group, "A JSON file with these options as keys; flags override it"),
 };
 
-export function configFrom(flags: Flags, usual: Partial<Config> = {}): Config {
-  const base = { ...DEFAULT_CONFIG, ...usual, ...givenByFile(flags) };
-  return buildable(configOf((name) => flags.choice<unknown>(name, OPTIONS[name].values) ?? base[name]));
+type Lists = Partial<Record<keyof Config, readonly unknown[]>>;
+
+/** The value that a user means by `given`. The path of a variant of their own starts from `folder`. */
+export function hardwareValue(name: keyof Config, what: string, given: unknown, folder = "."): unknown {
+  if (!isCustomPath(name, given)) return optionValue(name, what, given);
+  return loadCustom(name, isAbsolute(given) || folder === "." ? given : join(folder, given));
 }
 
-/** Every combination of the values that the flags list. `usual` lists values for the options that the user leaves out. */
-export function configsFrom(flags: Flags, usual: { [Name in keyof Config]?: Config[Name][] } = {}): Config[] {
+export function configFrom(flags: Flags, usual: Partial<Config> = {}): Config {
+  return buildable(uncheckedConfigFrom(flags, usual));
+}
+
+export function uncheckedConfigFrom(flags: Flags, usual: Partial<Config> = {}): Config {
   const given = givenByFile(flags);
-  return OPTION_NAMES.reduce(
-    (configs, name) => {
-      const listed = flags.list(name).map((item) => choose<unknown>(`--${name}`, item, OPTIONS[name].values));
-      const values = listed.length > 0 ? [...new Set(listed)] : name in given ? undefined : usual[name];
-      return values ? configs.flatMap((config) => values.map((value) => ({ ...config, [name]: value }))) : configs;
+  return OPTION_NAMES.reduce<Config>(
+    (config, name) => {
+      const text = flags.text(name);
+      const values = text === undefined ? given[name] : [hardwareValue(name, `--${name}`, text)];
+      if (values && values.length > 1)
+        throw new UsageError(
+          `${name} in ${flags.text("config") ?? ""} is a list. Give one value, or use sweep or area.`,
+        );
+      return values ? { ...config, [name]: values[0] } : config;
     },
-    [{ ...DEFAULT_CONFIG, ...given }],
+    { ...DEFAULT_CONFIG, ...usual },
   );
 }
 
-export function buildable(config: Config): Config {
-  const fault = faultOf(config);
-  if (fault) throw new UsageError(fault);
-  return config;
-}
-
-function configOf(valueOf: (name: keyof Config) => unknown): Config {
-  return Object.fromEntries(OPTION_NAMES.map((name) => [name, valueOf(name)])) as Config;
+/** Every combination of the values that are listed. `usual` lists values for the options that the user leaves out. */
+export function configsFrom(flags: Flags, usual: { [Name in keyof Config]?: Config[Name][] } = {}): Config[] {
+  const given = givenByFile(flags);
+  return OPTION_NAMES.reduce<Config[]>(
+    (configs, name) => {
+      const listed = flags.list(name).map((item) => hardwareValue(name, `--${name}`, item));
+      const values = [...new Set(listed.length > 0 ? listed : (given[name] ?? usual[name] ?? [DEFAULT_CONFIG[name]]))];
+      if (configs.length * values.length > MAX_CONFIGS)
+        throw new UsageError(`the lists make more than ${MAX_CONFIGS} designs. Shorten them.`);
+      return configs.flatMap((config) => values.map((value) => ({ ...config, [name]: value })));
+    },
+    [DEFAULT_CONFIG],
+  );
 }
 
 /** What --config and --preset set. */
-function givenByFile(flags: Flags): Partial<Config> {
-  const path = flags.text("config");
-  const { preset: presetInFile, ...file } = path === undefined ? {} : readJsonObject(path);
-  const options = Object.entries(file).map(([key, value]): [string, unknown] => {
-    const name = OPTION_NAMES.find((known) => known === key);
-    if (name) return [name, choose<unknown>(`${name} in ${path}`, value, OPTIONS[name].values)];
-    const hint = suggestion(key, [...OPTION_NAMES, "preset"]);
-    throw new UsageError(`${path} has the unknown key ${JSON.stringify(key)}. ${hint}`);
-  });
-  const inFile = presetInFile === undefined ? undefined : choose(`preset in ${path}`, presetInFile, PRESET_NAMES);
-  const preset = flags.choice("preset", PRESET_NAMES) ?? inFile;
-  return { ...(preset && PRESETS[preset]), ...Object.fromEntries(options) };
+function givenByFile(flags: Flags): Lists {
+  const path = flags.text("config") ?? "";
+  const file = path === "" ? {} : readJsonObject(path, '{"warps": 4, "lanes": 16}');
+  let preset = flags.choice("preset", PRESET_NAMES);
+  const lists: Lists = {};
+  for (const [name, given] of knownEntries(path, file, [...OPTION_NAMES, "preset"])) {
+    const what = `${name} in ${path}`;
+    const items: unknown[] = Array.isArray(given) && given.length > 0 ? given : [given];
+    if (name === "preset") preset ??= choose(what, given, PRESET_NAMES);
+    else lists[name] = items.map((item) => hardwareValue(name, what, item, dirname(path)));
+  }
+  const preferred = Object.entries(preset ? PRESETS[preset] : {}).map(([name, value]): [string, unknown[]] => [
+    name,
+    [value],
+  ]);
+  return { ...Object.fromEntries(preferred), ...lists };
 }

@@ -2,11 +2,20 @@ import yargs from "yargs";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { REFUSED } from "../host/ending.ts";
-import { ANALYZE_FLAGS, AREA_FLAGS, RUN_FLAGS, TB_FLAGS, VERILOG_FLAGS } from "./flag-tables.ts";
+import {
+  ANALYZE_FLAGS,
+  AREA_FLAGS,
+  FIT_FLAGS,
+  RUN_FLAGS,
+  SWEEP_FLAGS,
+  TB_FLAGS,
+  VERILOG_FLAGS,
+  WAVES_FLAGS,
+} from "./flag-tables.ts";
 import { Flags } from "./flags.ts";
 import { HARDWARE_FLAGS } from "./hardware-flags.ts";
 
-const COMMANDS = [
+export const COMMANDS = [
   {
     usage: "run <programs..>",
     summary: "Run RISC-V executables, with any arguments after --. Their output goes to stdout, the summary to stderr",
@@ -30,6 +39,24 @@ const COMMANDS = [
     summary: "Estimate FPGA area and logic depth. Hardware flags take lists, such as --lanes 2,4,8",
     flags: { ...HARDWARE_FLAGS, ...AREA_FLAGS },
     action: async (flags: Flags) => (await import("./area-command.ts")).areaCommand(flags),
+  },
+  {
+    usage: "sweep [programs..]",
+    summary: "Run programs, or else the bundled workloads, on a grid of designs. Hardware flags take lists",
+    flags: { ...HARDWARE_FLAGS, ...SWEEP_FLAGS },
+    action: async (flags: Flags) => (await import("./sweep-command.ts")).sweepCommand(flags),
+  },
+  {
+    usage: "fit <measurements>",
+    summary: "Fit the energy coefficients to a CSV file of measured power",
+    flags: { ...HARDWARE_FLAGS, ...FIT_FLAGS },
+    action: async (flags: Flags) => (await import("./fit-command.ts")).fitCommand(flags),
+  },
+  {
+    usage: "waves <vcd>",
+    summary: "Print signals of a dump in the terminal",
+    flags: WAVES_FLAGS,
+    action: async (flags: Flags) => (await import("./waves-command.ts")).wavesCommand(flags),
   },
   {
     usage: "analyze <elf>",

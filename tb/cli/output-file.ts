@@ -1,9 +1,11 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
+import type { Flags } from "./flags.ts";
 
 /** Checks now that the file can be written, so that a long run is not lost, and returns a function that writes it. */
-export function fileWriter(path: string): (text: string) => void {
+export function fileWriter(path: string | undefined): ((text: string) => void) | undefined {
+  if (path === undefined) return undefined;
   withFile("write", path, () => {
     mkdirSync(dirname(path), { recursive: true });
     if (existsSync(path) && statSync(path).isDirectory())
@@ -32,4 +34,19 @@ function identityOf(path: string): string {
   } catch {
     return resolve(path);
   }
+}
+
+export function jsonWriter(path: string | undefined): ((value: unknown) => void) | undefined {
+  const write = fileWriter(path);
+  return write && ((value) => write(`${JSON.stringify(value, undefined, 2)}\n`));
+}
+
+/** The files that flags name as input, for `refuseClashes`. */
+export function typedInputs(flags: Flags): Record<string, string | undefined> {
+  const files = ["tracker", "scheduler"].flatMap((name) => flags.list(name).filter((value) => value.includes(".")));
+  return {
+    ...Object.fromEntries(files.map((file) => [`your ${file}`, file])),
+    "--config": flags.text("config"),
+    "--coefficients": flags.text("coefficients"),
+  };
 }

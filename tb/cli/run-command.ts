@@ -6,31 +6,41 @@ import { Input } from "../host/input.ts";
 import { planLaunch } from "../host/loader.ts";
 import type { RunOptions, RunResult } from "../host/run.ts";
 import { summarise, summariseMany } from "../report/summary.ts";
+import { coefficientsFrom, wantsEnergy } from "./energy-flags.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
-import { jsonWriter } from "./json-file.ts";
-import { refuseClashes } from "./output-file.ts";
-import { waveOptionsFrom } from "./wave-flags.ts";
+import { fileWriter, jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
+import { cycleRangeFrom, waveOptionsFrom } from "./wave-flags.ts";
 import { Terminal } from "./terminal.ts";
 
 /** Runs programs on one build, and reports on them. Returns the exit status: that of the first one that failed. */
 export async function runCommand(
   paths: readonly string[],
   flags: Flags,
-  { defaultVcd, report = process.stderr }: { defaultVcd?: string; report?: NodeJS.WriteStream } = {},
+  { defaultVcd, summary = process.stderr }: { defaultVcd?: string; summary?: NodeJS.WriteStream } = {},
 ): Promise<number> {
   const options = runOptionsFrom(flags, defaultVcd);
-  const perRun = options.waves ? "--vcd" : options.commitLog !== undefined ? "--commit-log" : undefined;
+  const perRun = options.waves ? "vcd" : ["commit-log", "report"].find((name) => flags.text(name) !== undefined);
   if (perRun && paths.length > 1)
-    throw new UsageError(`${perRun} takes one run, and there are ${paths.length} programs. Name one.`);
+    throw new UsageError(`--${perRun} takes one run, and there are ${paths.length} programs. Name one.`);
   const programs = paths.map(readProgram);
-  const json = flags.text("json");
+  const [json, page] = [flags.text("json"), flags.text("report")];
   for (const program of programs) {
     planLaunch(program, options.config, options.harts);
-    const outputs = { "--vcd": options.waves?.vcd, "--commit-log": options.commitLog, "--json": json };
-    refuseClashes({ "the program": program.path, "--config": flags.text("config"), ...outputs });
+    const outputs = {
+      "--vcd": options.waves?.vcd,
+      "--commit-log": options.commitLog,
+      "--json": json,
+      "--report": page,
+    };
+    refuseClashes({ "the program": program.path, ...typedInputs(flags), ...outputs });
   }
-  const writeJson = json === undefined ? undefined : jsonWriter(json);
+  const seesAllLogic = options.engine !== "verilator";
+  if (wantsEnergy(flags) && !seesAllLogic)
+    throw new UsageError("energy is counted on logic that Verilator does not show. Leave out --engine.");
+  const coefficients = wantsEnergy(flags) || (page !== undefined && seesAllLogic) ? coefficientsFrom(flags) : undefined;
+  const detail = cycleRangeFrom(flags);
+  const [writeJson, writePage] = [jsonWriter(json), fileWriter(page)];
 
   // Loaded only now, so that bad input is refused at once.
   const { buildTestbed, runProgram } = await import("../host/run.ts");
@@ -39,10 +49,20 @@ export async function runCommand(
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());
   let stdin: typeof process.stdin | undefined;
   let circuit: ReturnType<typeof buildTestbed> | undefined;
+  const build = (config: Config): ReturnType<typeof buildTestbed> => (circuit ??= buildTestbed(config));
+  const { config } = options;
+  const area =
+    (coefficients ?? writePage) && (await import("../studies/area.ts")).areaOf(config, { device: "cyclone4" });
+  const { harts } = planLaunch(programs[0], config, options.harts);
+  const recording =
+    writePage &&
+    new (await import("../report/page/report.ts")).Report(build(config), programs[0], { config, harts, detail });
   const shared = {
-    build: (config: Config) => (circuit ??= buildTestbed(config)),
+    build,
     input: new Input(() => (stdin = process.stdin)),
     signal: interruption.signal,
+    energy: coefficients && area && { coefficients, area },
+    watcher: recording?.tracer,
   };
   const results: RunResult[] = [];
   for (const program of programs) {
@@ -50,7 +70,10 @@ export async function runCommand(
     const result = await runProgram(program, {
       ...options,
       ...shared,
-      output: (stream, bytes) => terminal.write(stream, bytes),
+      output: (stream, bytes) => {
+        terminal.write(stream, bytes);
+        recording?.noteOutput(bytes);
+      },
       onProgress: (cycle) => terminal.showProgress(cycle),
     }).finally(() => terminal.finish());
     results.push(result);
@@ -58,8 +81,12 @@ export async function runCommand(
   }
   stdin?.destroy();
 
-  report.write(paths.length === 1 ? summarise(results[0]) : summariseMany(results));
+  summary.write(paths.length === 1 ? summarise(results[0], wantsEnergy(flags)) : summariseMany(results));
   writeJson?.(paths.length === 1 ? results[0] : { schema: 1, runs: results });
+  if (recording && area) {
+    writePage(recording.page(results[0], area));
+    summary.write(`\nWrote the report ${page ?? ""}.\n`);
+  }
   const exitCode = results.find((result) => result.exitCode !== 0)?.exitCode ?? 0;
   // A status has eight bits. A failure must not wrap round to success.
   return exitCode & 0xff || (exitCode === 0 ? 0 : 1);

@@ -12,9 +12,8 @@ import { wavesAdvice } from "../report/summary.ts";
 import { grouped, table } from "../report/table.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
-import { jsonWriter } from "./json-file.ts";
 import { runCommand } from "./run-command.ts";
-import { refuseClashes } from "./output-file.ts";
+import { jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
 import { trackersCommand } from "./trackers-command.ts";
 import { waveOptionsFrom } from "./wave-flags.ts";
 
@@ -52,13 +51,23 @@ function start(name: string, flags: Flags, defaultVcd: string): number | Promise
 
 function runCore(flags: Flags, defaultVcd: string): Promise<number> {
   if (flags.text("seed") !== undefined) throw new UsageError("tb simty has no random stimulus. Leave out --seed.");
-  return runCommand([flags.text("program") ?? bundledProgram("gcd")], flags, { defaultVcd, report: process.stdout });
+  return runCommand([flags.text("program") ?? bundledProgram("gcd")], flags, { defaultVcd, summary: process.stdout });
 }
 
 function runBlock(name: string, flags: Flags, defaultVcd: string): number {
-  const stray = ["program", "harts", "max-cycles", "check", "commit-log", "dir", "tohost", "fromhost"].find(
-    (flag) => flags.text(flag) !== undefined,
-  );
+  const stray = [
+    "program",
+    "harts",
+    "max-cycles",
+    "check",
+    "commit-log",
+    "dir",
+    "tohost",
+    "fromhost",
+    "report",
+    "energy",
+    "coefficients",
+  ].find((flag) => flags.text(flag) !== undefined);
   if (stray)
     throw new UsageError(
       `tb ${name} runs no program. Leave out ${stray === "program" ? "the file" : `--${stray}`}, or use tb simty.`,
@@ -70,8 +79,8 @@ function runBlock(name: string, flags: Flags, defaultVcd: string): number {
     flags.text("json"),
   ];
   const waves = waveOptionsFrom(flags, defaultVcd);
-  refuseClashes({ "--config": flags.text("config"), "--vcd": waves?.vcd, "--json": json });
-  const writeJson = json === undefined ? undefined : jsonWriter(json);
+  refuseClashes({ ...typedInputs(flags), "--vcd": waves?.vcd, "--json": json });
+  const writeJson = jsonWriter(json);
 
   const run = new BlockRun(config, seed, flags.choice("engine", ENGINE_NAMES), waves);
   let failure: string | undefined;

@@ -6,27 +6,31 @@ import { DIVERGENT, WORKLOADS, bundledProgram } from "../programs/bundled.ts";
 import { trackerPlot, trackerTables } from "../report/tracker-tables.ts";
 import { entrantsOn, failuresOf, measure, type TrackerResult } from "../studies/trackers.ts";
 import type { Flags } from "./flags.ts";
-import { jsonWriter } from "./json-file.ts";
-import { fileWriter, refuseClashes } from "./output-file.ts";
+import { fileWriter, jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
 import { runOptionsFrom } from "./run-command.ts";
 
 /** `tb trackers`. Returns the exit status. */
 export async function trackersCommand(flags: Flags): Promise<number> {
-  const stray = ["tracker", "likely-convergence", "early-reconvergence", "vcd", "commit-log", "seed"].find(
-    (flag) => flags.text(flag) !== undefined,
-  );
+  const stray = [
+    "tracker",
+    "likely-convergence",
+    "early-reconvergence",
+    "vcd",
+    "commit-log",
+    "seed",
+    "report",
+    "energy",
+    "coefficients",
+  ].find((flag) => flags.text(flag) !== undefined);
   if (stray)
-    throw new UsageError(`tb trackers runs every tracker, and dumps none. Leave out --${stray}, or use tb simty.`);
+    throw new UsageError(`tb trackers runs every tracker, and looks into none. Leave out --${stray}, or use tb simty.`);
   const { config, ...options } = runOptionsFrom(flags, undefined);
   const [given, json, plot] = ["program", "json", "plot"].map((flag) => flags.text(flag));
   const bundled = [...WORKLOADS.map((name) => `workloads/${name}`), ...DIVERGENT.map((name) => `divergent/${name}`)];
   const programs = (given === undefined ? bundled.map(bundledProgram) : [given]).map(readProgram);
   for (const program of programs) planLaunch(program, config, options.harts);
-  refuseClashes({ "the program": given, "--config": flags.text("config"), "--json": json, "--plot": plot });
-  const [writeJson, writePlot] = [
-    json === undefined ? undefined : jsonWriter(json),
-    plot === undefined ? undefined : fileWriter(plot),
-  ];
+  refuseClashes({ "the program": given, ...typedInputs(flags), "--json": json, "--plot": plot });
+  const [writeJson, writePlot] = [jsonWriter(json), fileWriter(plot)];
 
   const { entrants, faults } = entrantsOn(config);
   for (const fault of faults) console.error(`Left out: ${fault}`);

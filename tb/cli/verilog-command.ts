@@ -7,12 +7,12 @@ import { toVerilog } from "../../sim/verilog/export.ts";
 import { labelOf, notableOptions } from "../report/config-labels.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
-import { fileWriter, refuseClashes } from "./output-file.ts";
+import { fileWriter, refuseClashes, typedInputs } from "./output-file.ts";
 import { forcedStylesFrom } from "./ram-flags.ts";
 
 export function verilogCommand(flags: Flags): number {
   const [config, out, blockName] = [configFrom(flags), flags.text("out"), flags.text("block")];
-  refuseClashes({ "--config": flags.text("config"), "--out": out });
+  refuseClashes({ ...typedInputs(flags), "--out": out });
   const circuit = elaborate(core(config));
   const rams = namedRams(circuit);
   const force = forcedStylesFrom(flags, () => [...rams.values()]);
@@ -22,7 +22,7 @@ export function verilogCommand(flags: Flags): number {
   });
   if (out === undefined) process.stdout.write(text);
   else {
-    fileWriter(out)(text);
+    fileWriter(out)?.(text);
     console.log(`Wrote ${out}. Its top module is ${top.name}.`);
   }
   return 0;

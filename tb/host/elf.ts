@@ -1,5 +1,6 @@
 /** Reads 32-bit little-endian RISC-V executables. */
 import { readFileSync, statSync } from "node:fs";
+import { inflateSync } from "node:zlib";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
 import { lengthOf } from "../model/decode.ts";
 import { Symbols, type ElfSymbol } from "./symbols.ts";
@@ -22,6 +23,7 @@ export interface AddressRange {
 
 export interface Program {
   readonly path: string;
+  readonly file: Buffer;
   readonly entry: number;
   readonly segments: readonly Segment[];
   /** The run addresses of the sections that hold instructions. A file need not have any. */
@@ -29,6 +31,8 @@ export interface Program {
   readonly symbols: Symbols;
   /** By its symbol, or in a stripped file by its section. */
   readonly tohost: number | undefined;
+  /** Empty if the file lacks it, or it is damaged. */
+  section(name: string): Buffer;
 }
 
 const HEADER_BYTES = 52;
@@ -39,7 +43,9 @@ const SYMBOL_TABLE = 2;
 const LOADED_CODE_FLAGS = 0x6;
 const SymbolType = { section: 3, file: 4 };
 const FLOAT_ABI_FLAGS = 0x6;
-const TOHOST_SECTION = ".tohost\0";
+const COMPRESSED_FLAG = 0x800;
+const COMPRESSION_HEADER_BYTES = 12;
+const MAX_SECTION_BYTES = 2 ** 28;
 const REBUILD = "Build it with -march=rv32imac -mabi=ilp32.";
 
 export function readProgram(path: string): Program {
@@ -99,15 +105,28 @@ export function parseProgram(file: Buffer, path: string): Program {
     names && table(symbolTable.readUInt32LE(16), symbolTable.readUInt32LE(20) >>> 4, 16, "the symbol table");
   const symbols = new Symbols(names && entries ? entries.flatMap((entry) => parseSymbol(entry, names)) : []);
   const sectionNames = sections.at(header.readUInt16LE(50))?.readUInt32LE(16) ?? file.length;
-  const isTohost = (section: Buffer): boolean => {
-    const start = sectionNames + section.readUInt32LE(0);
-    return file.toString("latin1", start, start + TOHOST_SECTION.length) === TOHOST_SECTION;
-  };
-  const tohost = symbols.addressOf("tohost") ?? sections.find(isTohost)?.readUInt32LE(12);
+  const named = (name: string): Buffer | undefined =>
+    sections.find((section) => {
+      const start = sectionNames + section.readUInt32LE(0);
+      return file.toString("latin1", start, start + name.length + 1) === `${name}\0`;
+    });
+  const tohost = symbols.addressOf("tohost") ?? named(".tohost")?.readUInt32LE(12);
   const codeSections = sections
     .filter((section) => (section.readUInt32LE(8) & LOADED_CODE_FLAGS) === LOADED_CODE_FLAGS)
     .map((section) => ({ start: section.readUInt32LE(12), size: section.readUInt32LE(20) }));
-  return { path, entry: header.readUInt32LE(24), segments, codeSections, symbols, tohost };
+  const section = (name: string): Buffer => contentsOf(named(name), file);
+  return { path, entry: header.readUInt32LE(24), segments, codeSections, symbols, tohost, file, section };
+}
+
+function contentsOf(section: Buffer | undefined, file: Buffer): Buffer {
+  if (!section) return Buffer.of();
+  const bytes = file.subarray(section.readUInt32LE(16)).subarray(0, section.readUInt32LE(20));
+  if (!(section.readUInt32LE(8) & COMPRESSED_FLAG)) return bytes;
+  try {
+    return inflateSync(bytes.subarray(COMPRESSION_HEADER_BYTES), { maxOutputLength: MAX_SECTION_BYTES });
+  } catch {
+    return Buffer.of();
+  }
 }
 
 function headerFault(header: Buffer): string | undefined {

@@ -1,7 +1,7 @@
 /** Fills the table of a loader-assisted tracker. The program's own bytes stay as they are. */
 import type { Config } from "../../hw/config.ts";
 import { DISTANCE_BITS, JOIN_WAYS, TAG_BITS, joinSets } from "../../hw/paths/joins/entry.ts";
-import { TRACKERS, shapeOf } from "../../hw/paths/trackers.ts";
+import { traitsOf, shapeOf } from "../../hw/paths/trackers.ts";
 import type { Branch } from "../analysis/analyze.ts";
 
 export type JoinEntry = Record<"valid" | "set" | "way" | "tag" | "toJoin" | "toLikelyJoin" | "spins", number>;
@@ -16,7 +16,7 @@ export interface JoinTable {
 export function joinTableOf(branches: readonly Branch[], config: Config): JoinTable {
   const shape = shapeOf(config);
   const sets = joinSets(shape);
-  const isDelayed = TRACKERS[config.tracker].table === "safe-joins";
+  const isDelayed = traitsOf(config).table === "safe-joins";
   const entries: JoinEntry[] = [];
   const taken = new Map<number, number>();
   let dropped = 0;

@@ -1,12 +1,14 @@
 import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../hw/config.ts";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { traitsOf } from "../../hw/paths/trackers.ts";
+import type { Area } from "../../sim/area/estimate.ts";
+import type { Coefficients } from "../../sim/energy/model.ts";
 import { elaborate, type Circuit } from "../../sim/hdl/index.ts";
 import { MemoryLimitError } from "../../sim/kernel/main-memory.ts";
 import type { EngineName } from "../../sim/kernel/engine.ts";
 import { AssertionFailure, type Simulator, type SimulatorOptions } from "../../sim/kernel/simulator.ts";
-import { combineTracers } from "../../sim/kernel/tracers.ts";
+import { combineTracers, type CycleTracer } from "../../sim/kernel/tracers.ts";
 import { openWaves, type WaveFiles, type WaveOptions } from "../../sim/vcd/waves.ts";
 import { analyze, type Branch } from "../analysis/analyze.ts";
 import { CommitLog } from "../model/commit-log.ts";
@@ -15,6 +17,7 @@ import { Machine } from "../model/machine.ts";
 import { coreView } from "../report/core-view.ts";
 import type { Program } from "./elf.ts";
 import { stopped, type Ending } from "./ending.ts";
+import { EnergyRecorder, type Energy } from "./energy.ts";
 import { Files, type Output } from "./files.ts";
 import { Host } from "./host.ts";
 import { AwaitingInput, Input } from "./input.ts";
@@ -35,6 +38,10 @@ export interface RunOptions extends Pick<SimulatorOptions, "engine" | "tracer" |
   /** Holds every instruction against the ISA model. A commit log does so too. */
   readonly check?: boolean;
   readonly commitLog?: string;
+  /** Measures energy. The static terms need the core's area. */
+  readonly energy?: { readonly coefficients: Coefficients; readonly area: Area };
+  /** Sees each cycle that takes place. */
+  readonly watcher?: CycleTracer;
   /** For the table of a loader-assisted tracker, in place of what the analysis finds. */
   readonly branches?: readonly Branch[];
   readonly args?: readonly string[];
@@ -69,6 +76,7 @@ export interface RunResult extends Ending, Launch, Statistics {
   /** After a deadlock, the cycle limit or an interruption. */
   readonly paths?: readonly PathReport[];
   readonly waves?: WaveFiles;
+  readonly energy?: Energy;
 }
 
 /** Signals and progress are attended to about this often. */
@@ -94,9 +102,11 @@ export async function runProgram(program: Program, options: RunOptions): Promise
   const log = options.commitLog === undefined ? undefined : new CommitLog(options.commitLog);
   const machine = (options.check === true || log) && new Machine(config, program.entry, stacksOf(layout, launch.harts));
   const lockstep = machine && new Lockstep(circuit, config, machine, program.symbols, log);
-  const tracer = combineTracers([waves?.tracer ?? [], lockstep ?? [], options.tracer ?? []].flat());
+  const recorder = options.energy && new EnergyRecorder(circuit, options.energy.area, options.energy.coefficients);
+  const watchers = [lockstep, options.watcher, recorder?.meter].filter((watcher) => watcher !== undefined);
+  const tracer = combineTracers([waves?.tracer ?? [], watchers, options.tracer ?? []].flat());
   const simulator = simulateTestbed(circuit, { engine, tracer, verilatorDump: options.verilatorDump });
-  const joins = TRACKERS[config.tracker].table && joinTableOf(options.branches ?? analyze(program).branches, config);
+  const joins = traitsOf(config).table && joinTableOf(options.branches ?? analyze(program).branches, config);
   if (joins) loadJoinTable(simulator, joins, () => simulator.prolongReset());
   const host = new Host(simulator, {
     program,
@@ -113,7 +123,7 @@ export async function runProgram(program: Program, options: RunOptions): Promise
   let waveFiles: WaveFiles | undefined;
   try {
     ending = await runToEnd(host, simulator, { ...options, input });
-    lockstep?.stop();
+    for (const watcher of watchers) watcher.stop();
     simulator.endTrace();
   } finally {
     waveFiles = waves?.close();
@@ -121,6 +131,7 @@ export async function runProgram(program: Program, options: RunOptions): Promise
     files.closeAll();
   }
   const simSeconds = (performance.now() - simStart) / 1000;
+  const statistics = statisticsOf(simulator, config);
   const hasPaths = ["deadlock", "cycle-limit", "interrupted"].includes(ending.status);
   return {
     schema: 1,
@@ -131,13 +142,14 @@ export async function runProgram(program: Program, options: RunOptions): Promise
     loaderAssisted: joins !== undefined,
     joinTable: joins && { branches: joins.entries.length, dropped: joins.dropped },
     ...launch,
-    ...statisticsOf(simulator, config),
+    ...statistics,
     buildSeconds: (simStart - buildStart) / 1000,
     simSeconds,
     checked: lockstep !== undefined,
     refusedPath: files.refused,
     paths: hasPaths ? host.census.collect(simulator, ending.status === "deadlock") : undefined,
     waves: waveFiles,
+    energy: recorder?.finish(statistics.threadInstructions),
   };
 }
 

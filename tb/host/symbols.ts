@@ -27,20 +27,30 @@ export class Symbols {
     return `${hexWord(address)}${symbol ? ` (${symbol})` : ""}`;
   }
 
-  /** Such as `main+0x1c`, by the nearest symbol below. Control characters are replaced, as this goes to terminals. */
+  /** Such as `main+0x1c`. Control characters are replaced, as this goes to terminals. */
   describe(address: number): string | undefined {
+    const owner = this.ownerOf(address);
+    return (
+      owner && printable(owner.name) + (address === owner.address ? "" : `+0x${(address - owner.address).toString(16)}`)
+    );
+  }
+
+  /** The nearest symbol at or below an address. */
+  ownerOf(address: number): ElfSymbol | undefined {
     let [low, high] = [0, this.byAddress.length];
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.byAddress[middle].address <= address) low = middle + 1;
       else high = middle;
     }
-    if (low === 0) return undefined;
-    const { name, address: start } = this.byAddress[low - 1];
-    return name.replace(/\p{Cc}/gu, "?") + (address === start ? "" : `+0x${(address - start).toString(16)}`);
+    return low === 0 ? undefined : this.byAddress[low - 1];
   }
 }
 
 export function hexWord(word: number): string {
   return `0x${(word >>> 0).toString(16).padStart(8, "0")}`;
+}
+
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, "?");
 }

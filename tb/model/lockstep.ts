@@ -28,7 +28,6 @@ interface Awaited {
 export class Lockstep extends CycleTracer {
   /** The first difference. */
   mismatch: string | undefined;
-  private isStopped = false;
   private port = {} as Port;
   /** By hart and register. */
   private readonly awaited: (Awaited | undefined)[];
@@ -63,14 +62,9 @@ export class Lockstep extends CycleTracer {
     if (expected !== CAUSES[cause]) this.report(hart, pc, fetched, "the trap", cause, nameOfCause(expected));
   }
 
-  /** The cycles that are traced from here on do not take place. */
-  stop(): void {
-    this.isStopped = true;
-  }
-
   protected override onCycle(): void {
     const { words, port } = this;
-    if (this.mismatch !== undefined || this.isStopped) return;
+    if (this.mismatch !== undefined) return;
     if (words[port["late.valid"][0]]) this.checkLateWrite();
     if (words[port["issue.valid"][0]]) this.checkIssue();
   }

@@ -3,7 +3,7 @@ import { stringify } from "csv-stringify/sync";
 import { DEVICES, type DeviceName } from "../../sim/area/devices.ts";
 import type { DesignArea } from "../studies/area.ts";
 import { COST_KEYS } from "./area-tables.ts";
-import { labelOf, varyingOptions } from "./config-labels.ts";
+import { labelOf, plainConfig, varyingOptions } from "./config-labels.ts";
 import { lineCharts, type Chart } from "./line-charts.ts";
 
 export function areaCsv(designs: readonly DesignArea[], device: DeviceName): string {
@@ -11,7 +11,7 @@ export function areaCsv(designs: readonly DesignArea[], device: DeviceName): str
     const costs = (["total", "tracker"] as const).flatMap((part) =>
       COST_KEYS.map((key): [string, number] => [`${part}.${key}`, design[part][key]]),
     );
-    return { ...design.config, device, ...Object.fromEntries(costs) };
+    return { ...plainConfig(design.config), device, ...Object.fromEntries(costs) };
   });
   return stringify(rows, { header: true });
 }

@@ -2,7 +2,7 @@ import { DEFAULT_CONFIG, OPTION_NAMES, type Config } from "../../hw/config.ts";
 
 /** The options in which the configurations differ. */
 export function varyingOptions(configs: readonly Config[]): (keyof Config)[] {
-  return OPTION_NAMES.filter((name) => configs.some((config) => config[name] !== configs[0][name]));
+  return OPTION_NAMES.filter((name) => configs.some((config) => String(config[name]) !== String(configs[0][name])));
 }
 
 const MAIN_OPTIONS: readonly (keyof Config)[] = [
@@ -24,9 +24,14 @@ export function notableOptions(config: Config): (keyof Config)[] {
 /** Such as "8 lanes, path-list". */
 export function labelOf(config: Config, names: readonly (keyof Config)[]): string {
   const words = (name: keyof Config): string => {
-    const value = config[name];
-    if (name === "warps" || name === "lanes") return `${value} ${value === 1 ? name.replace(/s$/, "") : name}`;
-    return name === "tracker" || name === "isa" ? `${value}` : `${name} ${value}`;
+    const value = String(config[name]);
+    if (name === "warps" || name === "lanes") return `${value} ${value === "1" ? name.replace(/s$/, "") : name}`;
+    return name === "tracker" || name === "isa" ? value : `${name} ${value}`;
   };
   return names.map(words).join(", ");
+}
+
+/** With a variant of the user's own replaced by its name. */
+export function plainConfig(config: Config): Record<string, string | number> {
+  return JSON.parse(JSON.stringify(config)) as Record<string, string | number>;
 }

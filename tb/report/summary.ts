@@ -1,12 +1,13 @@
 /** The words in which a run is reported. */
 import { quote } from "shell-quote";
-import { TRACKERS } from "../../hw/paths/trackers.ts";
+import { traitsOf } from "../../hw/paths/trackers.ts";
 import type { WaveFiles } from "../../sim/vcd/waves.ts";
 import type { PathReport } from "../host/path-census.ts";
 import type { RunResult } from "../host/run.ts";
-import { hexWord } from "../host/symbols.ts";
+import { hexWord, printable } from "../host/symbols.ts";
 import { labelOf, notableOptions } from "./config-labels.ts";
-import { grouped, paragraphs, percent, table } from "./table.ts";
+import { energySummary, energyTables, inJoules } from "./energy-tables.ts";
+import { grouped, paragraphs, percent, spaced, table } from "./table.ts";
 
 const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
   flag: "as --harts asks",
@@ -14,10 +15,23 @@ const HART_REASONS: Record<RunResult["hartsChosenBy"], string> = {
   "ignores-mhartid": "as the program never reads mhartid",
 };
 
-export function summarise(result: RunResult): string {
-  const { config, cycles, warpInstructions, threadInstructions, simSeconds, waves, joinTable } = result;
+export function summarise(result: RunResult, detailsEnergy: boolean): string {
+  const { paths, energy, waves, cycles, simSeconds, buildSeconds } = result;
+  const time = `${buildSeconds.toFixed(2)} s to build, ${simSeconds.toFixed(2)} s to run (${grouped(cycles / simSeconds)} cycles/s)`;
+  return paragraphs([
+    [headlineOf(result)],
+    table([...summaryRows(result), ["time", time]]),
+    ...(energy && detailsEnergy ? energyTables(energy) : []),
+    paths ? table(pathRows(paths)) : [],
+    adviceOn(result),
+    waves ? wavesAdvice(waves) : [],
+  ]);
+}
+
+export function summaryRows(result: RunResult): string[][] {
+  const { config, cycles, warpInstructions, threadInstructions, joinTable, energy } = result;
   const perCycle = (count: number): string => (cycles === 0 ? 0 : count / cycles).toFixed(2);
-  const rows = [
+  return [
     ["core", labelOf(config, notableOptions(config))],
     ...(joinTable
       ? [
@@ -33,21 +47,11 @@ export function summarise(result: RunResult): string {
     ["IPC", `${perCycle(warpInstructions)} by warps, ${perCycle(threadInstructions)} by threads`],
     ["SIMD efficiency", percent(result.simdEfficiency)],
     ...detailsOf(result),
+    ...(energy ? [["energy", energySummary(energy)]] : []),
     ...(result.checked && result.status !== "mismatch"
       ? [["check", "every instruction agrees with the ISA model"]]
       : []),
-    [
-      "time",
-      `${result.buildSeconds.toFixed(2)} s to build, ${simSeconds.toFixed(2)} s to run (${grouped(cycles / simSeconds)} cycles/s)`,
-    ],
   ];
-  return paragraphs([
-    [headlineOf(result)],
-    table(rows),
-    result.paths ? pathTable(result.paths) : [],
-    adviceOn(result),
-    waves ? wavesAdvice(waves) : [],
-  ]);
 }
 
 function detailsOf(result: RunResult): string[][] {
@@ -57,7 +61,6 @@ function detailsOf(result: RunResult): string[][] {
       .filter(([, count]) => count > 0 && count >= whole / 2000)
       .map(([name, count]) => `${name} ${percent(count / whole)}`)
       .join(", ");
-  const spaced = (name: string): string => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
   const counts = (parts: Record<string, number | undefined>): string =>
     Object.entries(parts)
       .flatMap(([name, count]) => (count === undefined ? [] : [`${grouped(count)} ${spaced(name)}`]))
@@ -90,30 +93,43 @@ function detailsOf(result: RunResult): string[][] {
 }
 
 export function summariseMany(results: readonly RunResult[]): string {
-  const rows = results.map(({ program, status, exitCode, harts, cycles, simdEfficiency }) => [
-    program,
-    status === "exited" ? (exitCode === 0 ? "ok" : `exit ${exitCode}`) : status,
-    ...[harts, cycles].map(grouped),
-    percent(simdEfficiency),
+  const rows = results.map((result) => [
+    printable(result.program),
+    outcomeOf(result),
+    ...[result.harts, result.cycles].map(grouped),
+    percent(result.simdEfficiency),
+    result.energy ? inJoules(result.energy.picojoules) : "",
   ]);
   const failures = results.filter(({ exitCode }) => exitCode !== 0);
   const checked = results[0].checked ? ", held against the ISA model" : "";
   return paragraphs([
-    table([["program", "result", "harts", "cycles", "SIMD efficiency"], ...rows], 2),
+    table([["program", "result", "harts", "cycles", "SIMD efficiency", results[0].energy ? "energy" : ""], ...rows], 2),
     failures.map((result) => `${result.program}: ${headlineOf(result)}`),
     [`${results.length - failures.length} of ${results.length} programs exited with code 0${checked}.`],
   ]);
 }
 
-function headlineOf({ status, reason, exitCode }: RunResult): string {
+export function outcomeOf({ status, exitCode }: { status: string; exitCode: number }): string {
+  return status !== "exited" ? status : exitCode === 0 ? "ok" : `exit ${exitCode}`;
+}
+
+export function headlineOf({
+  status,
+  reason,
+  exitCode,
+}: {
+  status: string;
+  reason?: string;
+  exitCode: number;
+}): string {
   return reason ? `${status}: ${reason}` : `exited with code ${exitCode}`;
 }
 
 function adviceOn({ paths, refusedPath, config }: RunResult): string[] {
   const isStarved = paths?.some(({ state }) => state === "starved");
   const cure =
-    TRACKERS[config.tracker].progress === "never"
-      ? `--tracker ${config.tracker} cannot promise progress; --tracker path-list or aware`
+    traitsOf(config).progress === "never"
+      ? `--tracker ${String(config.tracker)} cannot promise progress; --tracker path-list or aware`
       : "--progress yield";
   return [
     ...(isStarved ? [`The starved paths never get a turn. ${cure} gives them one.`] : []),
@@ -128,7 +144,7 @@ export function wavesAdvice({ vcd, gtkw, cycles }: WaveFiles): string[] {
   return [`Wrote ${grouped(cycles)} cycles of waves. To see them:`, `  ${quote(["gtkwave", vcd, gtkw])}`];
 }
 
-function pathTable(paths: readonly PathReport[]): string[] {
+export function pathRows(paths: readonly PathReport[]): string[][] {
   const rows = paths.map(({ warp, state, pc, mask, symbol }) => [`${warp}`, state, hexWord(pc), mask, symbol ?? ""]);
-  return table([["warp", "path", "pc", "mask", "symbol"], ...rows]);
+  return [["warp", "path", "pc", "mask", "symbol"], ...rows];
 }

@@ -7,6 +7,11 @@ export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }
 
+/** `wrongPath` as `wrong path`. */
+export function spaced(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+}
+
 /** Lines of aligned text. The columns from `firstNumeric` on are set to the right. */
 export function table(rows: readonly (readonly string[])[], firstNumeric = Infinity): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row.at(column)?.length ?? 0));

@@ -1,6 +1,7 @@
 /** The comparison of trackers, in words and as a plot. */
 import { basename } from "node:path";
 import type { RunResult } from "../host/run.ts";
+import { printable } from "../host/symbols.ts";
 import { geometricMean } from "../studies/means.ts";
 import type { TrackerResult } from "../studies/trackers.ts";
 import { labelOf } from "./config-labels.ts";
@@ -9,7 +10,7 @@ import { grouped, paragraphs, percent, table } from "./table.ts";
 
 const BASELINE = "pdom-stack";
 
-const nameOf = ({ program }: RunResult): string => basename(program, ".elf").replace(/\p{Cc}/gu, "?");
+const nameOf = ({ program }: RunResult): string => printable(basename(program, ".elf"));
 
 /** Means are taken over the programs that end on every tracker. */
 function meansOf(results: readonly TrackerResult[]): {

@@ -4,7 +4,7 @@ import { core } from "../../hw/core.ts";
 import { trackerOf } from "../../hw/paths/trackers.ts";
 import { DEVICE_NAMES } from "../../sim/area/devices.ts";
 import { elaborate } from "../../sim/hdl/index.ts";
-import { choose } from "../cli/flags.ts";
+import { choose } from "../host/options.ts";
 import { comparisonTable } from "../report/area-tables.ts";
 import { compare, type Comparison } from "./area.ts";
 

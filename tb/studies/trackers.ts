@@ -1,13 +1,13 @@
 /** All trackers on one core and the same binaries. */
 import { faultOf, type Config } from "../../hw/config.ts";
-import { TRACKERS, promisesProgress } from "../../hw/paths/trackers.ts";
+import { TRACKERS, traitsOf, promisesProgress } from "../../hw/paths/trackers.ts";
 import type { Cost } from "../../sim/area/tally.ts";
 import type { Program } from "../host/elf.ts";
 import { buildTestbed, runProgram, type RunOptions, type RunResult } from "../host/run.ts";
 import { areaOf } from "./area.ts";
 
 /** Beside each tracker as it comes, these variants of it. */
-const VARIANTS: Partial<Record<Config["tracker"], Partial<Config>>> = {
+const VARIANTS: Partial<Record<keyof typeof TRACKERS, Partial<Config>>> = {
   "path-list": { progress: "none" },
   "pdom-stack": { "likely-convergence": "on" },
   "multi-path": { "early-reconvergence": "on" },
@@ -27,7 +27,7 @@ export interface TrackerResult extends Entrant {
 
 /** The trackers that the core can be built with, and why not the others. */
 export function entrantsOn(base: Config): { entrants: Entrant[]; faults: string[] } {
-  const all = (Object.keys(TRACKERS) as Config["tracker"][]).flatMap((tracker) =>
+  const all = (Object.keys(TRACKERS) as (keyof typeof TRACKERS)[]).flatMap((tracker) =>
     [{}, VARIANTS[tracker] ?? []].flat().map((options) => ({
       name: [tracker, ...Object.entries(options).map((option) => `--${option.join(" ")}`)].join(" "),
       config: { ...base, tracker, ...options },
@@ -59,7 +59,7 @@ export async function measure(
   }
   const { total, tracker } = areaOf(config, { device: "cyclone4" });
   const traits = {
-    loaderAssisted: TRACKERS[config.tracker].table !== undefined,
+    loaderAssisted: traitsOf(config).table !== undefined,
     promisesProgress: promisesProgress(config),
   };
   return { name, config, ...traits, area: { total, tracker }, runs };

@@ -1,0 +1,50 @@
+// Bundles the sources as they are now, and loads them. That takes half the time of loading each through a loader.
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { build } from "esbuild";
+
+/** The bundle lies elsewhere, so it is told where each source file and each package is. */
+const stayInPlace = {
+  name: "stay-in-place",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(@|[a-z][a-z])/ }, ({ path }) => ({
+      path: isBuiltin(path) ? path : import.meta.resolve(path),
+      external: true,
+    }));
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replaceAll("import.meta.url", () => JSON.stringify(pathToFileURL(path))),
+      loader: "ts",
+    }));
+  },
+};
+
+/** Returns the exports of the module at `url`, or nothing if a source is at fault. */
+export async function load(url) {
+  const folder = mkdtempSync(join(tmpdir(), "cordee-"));
+  const outfile = join(folder, "main.mjs");
+  try {
+    await build({
+      entryPoints: [fileURLToPath(url)],
+      outfile,
+      bundle: true,
+      format: "esm",
+      platform: "node",
+      target: `node${process.versions.node}`,
+      sourcemap: true,
+      sourcesContent: false,
+      plugins: [stayInPlace],
+    });
+    process.setSourceMapsEnabled(true);
+    return await import(pathToFileURL(outfile));
+  } catch (error) {
+    // esbuild has named the fault, its file and its line already.
+    if (!error.errors) throw error;
+    return undefined;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

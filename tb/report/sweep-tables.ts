@@ -1,0 +1,86 @@
+/** A sweep's points in words, as CSV and as a plot. */
+import { basename } from "node:path";
+import { stringify } from "csv-stringify/sync";
+import type { Config } from "../../hw/config.ts";
+import { printable } from "../host/symbols.ts";
+import type { Point } from "../sweep/point.ts";
+import type { Ranked } from "../sweep/ranking.ts";
+import { COST_KEYS } from "./area-tables.ts";
+import { labelOf, plainConfig } from "./config-labels.ts";
+import { inJoules } from "./energy-tables.ts";
+import { scatterChart } from "./scatter-chart.ts";
+import { outcomeOf } from "./summary.ts";
+import { grouped, paragraphs, percent, table } from "./table.ts";
+
+/** The options by which the designs are told apart. */
+type Axes = readonly (keyof Config)[];
+
+export function pointLabel({ program, config }: Pick<Point, "program" | "config">, axes: Axes): string {
+  return printable(`${basename(program)} on ${labelOf(config, axes)}`);
+}
+
+export function sweepTables(points: readonly Point[], designs: readonly Ranked[], axes: Axes): string {
+  const hasEnergy = points.some((point) => "energy" in point);
+  const values = (config: Config): string[] => axes.map((name) => printable(String(config[name])));
+  const figures = (point: Point): string[] =>
+    point.status === "error"
+      ? []
+      : [
+          ...[grouped(point.cycles), percent(point.simdEfficiency), grouped(point.area.total.logicElements)],
+          point.energy ? inJoules(point.energy.picojoules) : "",
+        ];
+  const rows = points.map((point) => [
+    printable(basename(point.program)),
+    ...values(point.config),
+    outcomeOf(point),
+    ...figures(point),
+  ]);
+  const heading = ["program", ...axes, "result", "cycles", "SIMD efficiency", "LEs", hasEnergy ? "energy" : ""];
+  const ranks = designs.map(({ config, logicElements, speedUp, pareto }) => [
+    ...[...values(config), grouped(logicElements), speedUp.toFixed(2), pareto ? "yes" : ""],
+  ]);
+  return paragraphs([
+    table([heading, ...rows], axes.length + 2),
+    points.flatMap((point) => (point.reason ? [`${pointLabel(point, axes)}: ${point.reason}`] : [])),
+    designs.length < 2
+      ? []
+      : [
+          "The designs that run all programs, with their mean speed-up over the first",
+          ...table([[...axes, "LEs", "speed-up", "Pareto front"], ...ranks], axes.length),
+        ],
+  ]);
+}
+
+export function sweepCsv(points: readonly Point[], designs: readonly Ranked[]): string {
+  const front = new Set(designs.filter(({ pareto }) => pareto).map(({ config }) => config));
+  const rows = points.map((point) => {
+    const { program, config, status, exitCode, reason } = point;
+    const run = point.status === "error" ? undefined : point;
+    const counts = (["harts", "cycles", "warpInstructions", "threadInstructions", "simdEfficiency"] as const).map(
+      (name): [string, unknown] => [name, run?.[name]],
+    );
+    const costs = COST_KEYS.map((name): [string, unknown] => [name, run?.area.total[name]]);
+    return {
+      ...{ program, ...plainConfig(config), status, exitCode, ...Object.fromEntries([...counts, ...costs]) },
+      ...{ picojoules: run?.energy?.picojoules, pareto: String(front.has(config)), reason },
+    };
+  });
+  // A spreadsheet would run a name that starts like a formula.
+  return stringify(rows, { header: true, cast: { string: (text) => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text) } });
+}
+
+export function sweepPlot(designs: readonly Ranked[], axes: Axes): Promise<string> {
+  const points = designs.map(({ config, logicElements, speedUp, pareto }) => ({
+    x: logicElements,
+    y: speedUp,
+    label: printable(labelOf(config, axes)),
+    series: pareto ? "Pareto front" : "dominated",
+  }));
+  return scatterChart({
+    title: "Performance against area",
+    xLabel: "Logic elements of the core",
+    yLabel: "Speed-up over design 1, in cycles",
+    points,
+    front: points.filter((_, index) => designs[index].pareto),
+  });
+}
