@@ -1,4 +1,4 @@
-.PHONY: test check tools programs bench
+.PHONY: test check slurm-test tools programs bench
 
 # Installs what the tests need, and runs them. Those whose tool could not be installed are named and left out.
 test: node_modules tools
@@ -8,6 +8,11 @@ test: node_modules tools
 check: node_modules
 	npm run lint
 	npm run typecheck
+
+# Installs Slurm, starts one node on loopback, runs a sweep through it, and stops it.
+slurm-test: node_modules
+	@bash .ci/install-tools slurm
+	tb/sweep/with-slurm npx vitest run --mode slurm
 
 tools:
 	@bash .ci/install-tools

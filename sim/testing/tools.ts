@@ -1,14 +1,14 @@
 /** For tests that need a program from outside npm, or a place to write. */
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { afterAll } from "vitest";
+import { isOnPath } from "../on-path.ts";
 
 /** True, after saying so, if `tests` must be left out for want of a tool. Under CI that is an error. */
 export function lacks(tools: readonly string[], tests: string): boolean {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const missing = tools.filter((tool) => !folders.some((folder) => existsSync(join(folder, tool)))).join(", ");
+  const missing = tools.filter((tool) => !isOnPath(tool)).join(", ");
   if (missing === "") return false;
   if (process.env.CI) throw new Error(`${missing} must be installed for: ${tests}`);
   process.stderr.write(`Left out, as ${missing} is not installed: ${tests}\n`);

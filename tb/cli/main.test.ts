@@ -133,6 +133,8 @@ describe("bad input", () => {
   copyFileSync(gcd, join(folder, "mine.elf"));
   writeFileSync(join(folder, "typo.json"), '{"warsp": 2}');
   writeFileSync(join(folder, "broken.json"), "warps = 2");
+  writeFileSync(join(folder, "empty.js"), "");
+  writeFileSync(join(folder, "broken.ts"), "export default (\n");
 
   test.each([
     ["", "a command is missing"],
@@ -166,6 +168,17 @@ describe("bad input", () => {
     ["area --lanes 1,2 --out mine.elf", "part of the path is not a folder"],
     ["verilog --block trakcer", "Did you mean tracker?"],
     ["verilog --out .", "it is a folder"],
+    ["run mine.elf --report mine.elf", "would overwrite the program"],
+    ["run mine.elf --energy --engine verilator", "Leave out --engine"],
+    ["run mine.elf --coefficients typo.json", 'unknown key "warsp"'],
+    ["run mine.elf --tracker absent.ts", "cannot read absent.ts"],
+    ["run mine.elf --tracker empty.js", "exports no tracker. End it with export default defineTracker(...)"],
+    ["run mine.elf --scheduler broken.ts", "broken.ts:2: Unexpected end of file"],
+    ["sweep mine.elf --shard 0/2", "K from 1 to N"],
+    ["sweep mine.elf --slurm", "Add --out DIR"],
+    ["sweep mine.elf --harts 65", "no point can be run. --harts 65"],
+    ["sweep mine.elf --csv mine.elf", "would overwrite the program"],
+    ["fit broken.json", "has no rows of values"],
     ["tb simpty", "Did you mean simty?"],
     ["tb alu mine.elf", "tb alu runs no program"],
   ])("cordee %s", (line, text) => {

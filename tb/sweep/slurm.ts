@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { quote } from "shell-quote";
+import { isOnPath } from "../../sim/on-path.ts";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
 import { EXIT_CODES } from "../host/ending.ts";
 import { failed } from "./point.ts";
@@ -30,7 +31,7 @@ const [FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS] = [0.5, 30];
 const MAX_FAILED_QUERIES = 20;
 
 export function requireSlurm(): void {
-  if (spawnSync("sbatch", ["--version"]).error)
+  if (!isOnPath("sbatch"))
     throw new UsageError(
       "--slurm needs sbatch, which is not on the PATH. Run this on a login node, or use --shard K/N.",
     );

@@ -7,6 +7,7 @@ import { createRequire } from "node:module";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import envPaths from "env-paths";
+import { isOnPath } from "../../on-path.ts";
 import { UsageError, withFile } from "../../usage-error.ts";
 import { HARNESS } from "./harness.ts";
 
@@ -25,7 +26,7 @@ const TRACE_FLAGS = ["--trace", "--trace-max-width", "1000000", "--trace-max-arr
 
 /** Clang's models run about a tenth faster than GCC's, and are built sooner. */
 export function compilerName(): string {
-  return spawnSync("clang++", ["--version"]).status === 0 ? "clang++" : "g++";
+  return isOnPath("clang++") ? "clang++" : "g++";
 }
 
 /** Builds the addon for these sources unless the cache has it, and loads it. */

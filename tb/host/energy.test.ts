@@ -1,0 +1,98 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { DEFAULT_CONFIG } from "../../hw/config.ts";
+import { gaugesOf } from "../../sim/energy/gauges.ts";
+import { Meter } from "../../sim/energy/meter.ts";
+import { defaultCoefficients } from "../../sim/energy/model.ts";
+import { readVcd } from "../../sim/testing/read-vcd.ts";
+import { scratchFolder } from "../../sim/testing/tools.ts";
+import { dottedName, variablesOf } from "../../sim/vcd/variables.ts";
+import { bundledProgram } from "../programs/bundled.ts";
+import { areaOf } from "../studies/area.ts";
+import { buildTestbed } from "./run.ts";
+import { runElf } from "./testing.ts";
+
+const folder = scratchFolder();
+const SMALL = { ...DEFAULT_CONFIG, warps: 2, lanes: 4 };
+const energy = { coefficients: defaultCoefficients(), area: areaOf(SMALL, { device: "cyclone4" }) };
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const gcd = bundledProgram("gcd");
+
+test("each signal's toggles are those in a dump, as another parser reads it", async () => {
+  const config = { ...SMALL, memory: "scratchpad" };
+  const circuit = buildTestbed(config);
+  const gauges = gaugesOf(circuit).filter(({ counts }) => counts === "toggles");
+  const [meter, vcd] = [new Meter(gauges), join(folder, "toggles.vcd")];
+  await runElf(bundledProgram("acceptance/dense"), config, {
+    build: () => circuit,
+    maxCycles: 600,
+    tracer: meter,
+    waves: { vcd },
+  });
+
+  const [dump, readings] = [await readVcd(vcd), meter.readings()];
+  const dumped = new Map();
+  for (const variable of variablesOf(circuit, () => false)) {
+    const values = dump.valuesOf(dottedName(variable));
+    const toggles = sum(
+      values.slice(1).map((value, index) => (value ^ values[index]).toString(2).replaceAll("0", "").length),
+    );
+    dumped.set(variable.probe.node, (dumped.get(variable.probe.node) ?? 0) + toggles);
+  }
+  const counted = new Map(gauges.map(({ node }, index) => [node, readings[index]]));
+  const driverOf = (node) => (node.op === "wire" && node.args[0].lanes === node.lanes ? driverOf(node.args[0]) : node);
+  const compared = [...dumped].filter(([node]) => counted.has(driverOf(node)));
+  expect(compared.filter(([, toggles]) => toggles > 0).length).toBeGreaterThan(500);
+  expect(compared.map(([node]) => counted.get(driverOf(node)))).toEqual(compared.map(([, toggles]) => toggles));
+});
+
+test("the parts sum to the whole, and measuring changes no cycle", async () => {
+  const [plain, { energy: measured, ...result }] = [await runElf(gcd, SMALL), await runElf(gcd, SMALL, { energy })];
+  const { picojoules, terms, counts, modules, power, dvfs } = measured;
+  expect([plain.energy, plain.cycles]).toEqual([undefined, result.cycles]);
+  const cyclesIn = (sample) => Math.min(power.cyclesPerSample, result.cycles - sample * power.cyclesPerSample);
+  const overTime = sum(power.milliwatts.map((milliwatts, sample) => milliwatts * cyclesIn(sample) * 20));
+  for (const total of [overTime, sum(Object.values(terms)), dvfs.at(-1).picojoules])
+    expect(total / picojoules).toBeCloseTo(1, 9);
+  const inModules = sum(modules.filter(({ name }) => !name.includes(".")).map((module) => module.counts.ramWriteBit));
+  expect(inModules).toBe(counts.ramWriteBit);
+  expect(counts.firstLane + counts.idle).toBe(result.cycles);
+  expect(counts.firstLane + counts.furtherLane).toBeGreaterThanOrEqual(result.threadInstructions);
+  // Cache misses last no longer at a seventh of the clock.
+  expect(dvfs[1].seconds / dvfs.at(-1).seconds).toSatisfy((ratio) => ratio > 5 && ratio < 6.9);
+});
+
+test("a long run's power is in few samples, which still sum to its energy", async () => {
+  const config = { ...SMALL, warps: 1, lanes: 1, isa: "rv32imac", memory: "scratchpad", progress: "none" };
+  const result = await runElf(bundledProgram("workloads/k-means"), config, {
+    energy,
+    maxCycles: 513_000,
+    check: false,
+  });
+  const { power, milliwatts } = result.energy;
+  expect([power.cyclesPerSample, power.milliwatts.length]).toEqual([1000, 513]);
+  expect(sum(power.milliwatts) / 513).toBeCloseTo(milliwatts, 6);
+});
+
+test.each(["gcd", "workloads/hash-table", "accesses"])(
+  "lane gating saves energy on %s, and changes no cycle",
+  async (name) => {
+    const run = (gating) => runElf(bundledProgram(name), { ...SMALL, "lane-gating": gating }, { energy });
+    const [off, on] = [await run("off"), await run("on")];
+    expect(on).toMatchObject({ exitCode: 0, cycles: off.cycles, stdout: off.stdout });
+    for (const event of ["clockedBit", "multiplierToggle"])
+      expect(on.energy.counts[event]).toBeLessThan(off.energy.counts[event]);
+  },
+);
+
+test("a gated lane's register never moves", async () => {
+  const vcd = join(folder, "gated.vcd");
+  await runElf(
+    gcd,
+    { ...SMALL, "lane-gating": "on" },
+    { harts: 1, maxCycles: 2000, waves: { vcd, signals: ["execute.result"] } },
+  );
+  const dump = await readVcd(vcd);
+  const changes = [0, 1].map((lane) => dump.valuesOf(`testbed.core.execute.result.lane${lane}`).length - 1);
+  expect([changes[0] > 50, changes[1]]).toEqual([true, 0]);
+});
