@@ -10,6 +10,7 @@ function forbidImports(files, regex, message) {
 }
 
 export default defineConfig(
+  { ignores: ["dist"] },
   js.configs.recommended,
   { files: TESTS, extends: [typescript.configs.recommended] },
   {

@@ -30,7 +30,7 @@ const tagOf = (shape: TagShape, address: Bits): Bits => address.slice(31, offset
 const hashOf = ({ index, sets }: TagShape, tag: Bits): Bits =>
   index === "xor" ? folded(tag, indexWidth(sets)) : constant(0, indexWidth(sets));
 
-export function setOf(shape: TagShape, address: Bits): Bits {
+function setOf(shape: TagShape, address: Bits): Bits {
   return address
     .shr(offsetBits(shape))
     .truncate(indexWidth(shape.sets))

@@ -41,7 +41,7 @@ const Retired = (shape: PathShape) =>
 const JUMPS = [Action.jump, Action.branchIfZero, Action.branchUnlessZero, Action.mret];
 
 /** The end of stage 8. Turns an outcome into a register write, an update of the warp's paths, and word to the host. */
-export const commit = block(
+export const commitStage = block(
   "commit",
   (shape: PathShape) => ({
     inputs: {

@@ -20,6 +20,11 @@ import { Instruction, Mask, Slot, Warp, Word, Words } from "../types.ts";
 /** Enough of a word to tell, as a rule, whether it changed. */
 export const Digest = UInt(16);
 
+/** Stands for the word that the leader of an access addresses. */
+export function wordDigest({ leaderResult }: { leaderResult: Bits }): Bits {
+  return leaderResult.shr(2).truncate(Digest.width);
+}
+
 /** An instruction after its ALU step. Its mask is empty if it was fetched by mistake. */
 export const Operation = (shape: PathShape) => ({
   ...Instruction(shape),

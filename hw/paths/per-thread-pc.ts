@@ -1,4 +1,5 @@
 import { Lanes, blend, block, broadcast, concat, maskLanes, mux, zip } from "../../sim/hdl/index.ts";
+import { oneHot } from "../lib/arithmetic.ts";
 import { stage } from "../lib/stage.ts";
 import { Mask } from "../types.ts";
 import { activePaths } from "./active-paths.ts";
@@ -30,7 +31,7 @@ export const perThreadPc = block("per_thread_pc", trackerPorts, (m, { lookup, up
 
   const lanes = zip({ place: places, waits: maskLanes(waiting), isDeferred: maskLanes(deferred) });
   const threads = lanes.map(({ place, waits, isDeferred }, lane) => {
-    return { ...place, mask: waits.extend(shape.lanes).shl(lane), rank: concat(waits.not(), isDeferred) };
+    return { ...place, mask: oneHot(shape.lanes, lane, waits), rank: concat(waits.not(), isDeferred) };
   });
   // Equal places join on the way up, beside the comparison. Matching all lanes with the winner would come after it.
   const first = threads.reduce((left, right) => {

@@ -1,5 +1,5 @@
 import { Bool, Lanes, UInt, block, concat } from "../../sim/hdl/index.ts";
-import { Digest, Operation } from "../execute/unit.ts";
+import { Digest, Operation, wordDigest } from "../execute/unit.ts";
 import { Action } from "../isa/control.ts";
 import type { PathShape } from "../paths/path.ts";
 
@@ -14,7 +14,7 @@ export const releaseJitter = block(
     const tried = m.reg("tried", Lanes(warps, Digest));
     const random = m.reg("random", UInt(9), { reset: 1 });
 
-    const address = leaderResult.shr(2).truncate(Digest.width);
+    const address = wordDigest({ leaderResult });
     const isSwap = action.is(Action.atomic).and(word.slice(31, 27).eq(1));
     const counts = valid.and(mask.any());
     m.when(counts.and(isSwap.and(rd.any()).or(action.is(Action.loadReserved))), () => m.nextAt(tried, warp, address));

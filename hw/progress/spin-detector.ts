@@ -1,5 +1,5 @@
 import { Bool, UInt, Valid, block, mux, zero, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
-import { Digest, Operation, Upcoming } from "../execute/unit.ts";
+import { Digest, Operation, Upcoming, wordDigest } from "../execute/unit.ts";
 import { Action } from "../isa/control.ts";
 import { REGISTERS } from "../isa/instructions.ts";
 import { type PathShape } from "../paths/path.ts";
@@ -80,7 +80,7 @@ export const spinDetector = block(
     // Of an instruction that replays, the last issue counts.
     const reads = acquires.or(action.is(Action.load).andNot(isLocal)).and(done.eq(mask));
     const adds = action.is(Action.atomic).and(operation.word.slice(31, 27).none());
-    const word = operation.leaderResult.shr(2).truncate(Digest.width);
+    const word = wordDigest(operation);
     const signature = word.xor(operation.pc.truncate(Digest.width).rotateRight(8)).xor(leader.extend(Digest.width));
 
     const isLoopEnd = update.b.pc.lt(operation.pc).and(rd.none()).and(action.is(Action.jump).not().or(rs1.none()));

@@ -4,7 +4,7 @@ import { Mask, type Shape } from "../types.ts";
 
 /** A path that has not run for this many issues of its warp gets a turn of a few issues. */
 export const PERIOD = 2 ** 14;
-export const TURN_ISSUES = 8;
+const TURN_ISSUES = 8;
 /** The period is this much shorter while some thread seems to wait, unless the starved lanes seem to be of no help. */
 export const HASTE = { helpful: 32, unhelpful: 4 };
 

@@ -5,7 +5,7 @@
  */
 import { Kind, gateOf, type Gates, type Word } from "./gates.ts";
 
-export const LUT_INPUTS = 4;
+const LUT_INPUTS = 4;
 const CUTS_KEPT = 6;
 const FLOW_ROUNDS = 2;
 const EXACT_ROUNDS = 2;

@@ -4,7 +4,7 @@ import { Gates, Kind, LOW, gateOf, type Bit, type Word } from "./gates.ts";
 import { wordOf } from "./word-logic.ts";
 
 /** What a removed gate has become. */
-export const GONE = -2;
+const GONE = -2;
 
 export interface Swept {
   /** Each of its RAM rows is one block. */

@@ -1,5 +1,4 @@
 /** Energy is a sum of terms, each a count times a coefficient. */
-import { readFileSync } from "node:fs";
 import { EVENTS } from "./gauges.ts";
 
 /** Their coefficients are milliwatts, and their counts are cycles times the things that draw that power. */
@@ -27,6 +26,17 @@ export function milliwattsOf(picojoules: number, cycles: number, megahertz: numb
 }
 
 /** They come from no silicon, and so serve only to compare designs and programs. */
-export function defaultCoefficients(): Coefficients {
-  return JSON.parse(readFileSync(new URL("coefficients.json", import.meta.url), "utf8")) as Coefficients;
-}
+export const DEFAULT_COEFFICIENTS: Coefficients = {
+  megahertz: 50,
+  logicToggle: 0.02,
+  multiplierToggle: 0.3,
+  registerToggle: 0.05,
+  clockedBit: 0.02,
+  ramReadBit: 0.1,
+  ramWriteBit: 0.12,
+  elementLeakage: 0.00005,
+  ramBlockLeakage: 0.005,
+  firstLane: 1,
+  furtherLane: 0.05,
+  idle: 0.3,
+};

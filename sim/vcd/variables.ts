@@ -6,7 +6,7 @@ import { UsageError, suggestion } from "../usage-error.ts";
 import { PlainPaths } from "../plain-names.ts";
 
 /** The contents of a RAM with more values in a field are dumped only on request. */
-export const MAX_DEFAULT_RAM_VALUES = 512;
+const MAX_DEFAULT_RAM_VALUES = 512;
 
 export const CLOCK = "clock";
 export const VIEW_SCOPE = "view";

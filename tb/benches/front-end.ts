@@ -1,13 +1,7 @@
 import assert from "node:assert/strict";
-import type { Config } from "../../hw/config.ts";
-import { fetchSteering } from "../../hw/frontend/fetch-steering.ts";
-import { fetchUnit } from "../../hw/frontend/fetch-unit.ts";
-import { instructionBuffer } from "../../hw/frontend/instruction-buffer.ts";
+import { frontEnd } from "../../hw/frontend/front-end.ts";
 import { hasExtension } from "../../hw/isa/extensions.ts";
 import { REGISTERS } from "../../hw/isa/instructions.ts";
-import { MemoryRead } from "../../hw/memory/access.ts";
-import { Instruction, Redirect, SomeWarp, WarpSet, Word } from "../../hw/types.ts";
-import { block, broadcast, constant } from "../../sim/hdl/index.ts";
 import { lanesIn, range, type BlockBench } from "./bench.ts";
 
 const CYCLES = 1500;
@@ -16,37 +10,13 @@ const CSRR_MHARTID = 0xf1402073;
 const C_NOP = 0x0001;
 const ADDI_X0_X0_0 = 0x00000013;
 
-const frontEnd = block(
-  "front_end",
-  (shape: Config) => ({
-    inputs: { grant: SomeWarp(shape), redirect: Redirect(shape), memoryWord: Word },
-    outputs: { memoryRead: MemoryRead, full: WarpSet(shape), issued: Instruction(shape) },
-  }),
-  (m, { grant, redirect, memoryWord }, shape) => {
-    const steering = m.instance("steering", fetchSteering(shape));
-    const fetcher = m.instance("fetcher", fetchUnit(shape));
-    const buffer = m.instance("buffer", instructionBuffer(shape));
-    const { sequel, inFlight, fetched } = fetcher.out;
-    const ecallArguments = broadcast(shape.warps, constant(0, 5));
-    steering.connect({ entry: ENTRY, supplied: buffer.out.full.or(inFlight), sequel, redirect });
-    fetcher.connect({
-      ...steering.out,
-      code: { valid: true, word: memoryWord },
-      redirect,
-      isAccepted: buffer.out.accepted.valid,
-      ecallArguments,
-    });
-    buffer.connect({ fetched, grant, redirect });
-    return { ...buffer.out, memoryRead: fetcher.out.codeRequest };
-  },
-);
-
 export const frontEndBench: BlockBench = {
   summary: "Fetch steering, fetch, alignment and the instruction buffer, under random stalls and redirects",
   run(run) {
     const { random, config } = run;
     const { warps } = config;
     const front = run.simulate(frontEnd(config));
+    front.set({ entry: ENTRY, code: { valid: true } });
 
     // A random mix of `c.nop` and `lui`.
     const code = Buffer.alloc(ENTRY + 8 * CYCLES);
@@ -86,9 +56,9 @@ export const frontEndBench: BlockBench = {
       };
       front.set({ grant: { valid: granted !== undefined, warp: granted }, redirect });
 
-      const { address, valid } = front.out.memoryRead;
+      const { address, valid } = front.out.codeRequest;
       front.step();
-      if (valid) front.set({ memoryWord: code.readUInt32LE(Number(address) & ~3) });
+      if (valid) front.set({ code: { word: code.readUInt32LE(Number(address) & ~3) } });
 
       const { issued } = front.out;
       assert.equal(issued.valid, granted !== undefined);

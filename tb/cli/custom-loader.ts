@@ -8,7 +8,7 @@ import type { BuildFailure } from "esbuild";
 import type { Config } from "../../hw/config.ts";
 import { Custom } from "../../hw/custom.ts";
 import * as hw from "../../hw/index.ts";
-import * as hdl from "../../sim/hdl/index.ts";
+import * as hdl from "../../sim/index.ts";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
 
 /** The options that take a file, and the function that makes its default export. */
@@ -50,7 +50,7 @@ function defaultExportOf(path: string): unknown {
       ...{ entryPoints: [resolve(path)], outfile, bundle: true, platform: "node", sourcemap: true, logLevel: "silent" },
       external: Object.keys(OURS),
       define: { "import.meta": JSON.stringify({ url: pathToFileURL(path) }) },
-      banner: { js: "exports.load = (require, module, exports = module.exports) => {" },
+      banner: { js: "exports.load = (require, module) => { const { exports } = module;" },
       footer: { js: "};" },
     });
     const module: Parameters<Loader>[1] = { exports: {} };

@@ -120,7 +120,7 @@ describe("run", () => {
     expect(await once(child, "exit")).toEqual([130, null]);
     const { status, cycles, paths } = jsonAt("cut.json");
     const waves = await readVcd(vcd);
-    expect([status, waves.end, waves.at("testbed.core.csrs.counters.cycles", cycles)]).toEqual([
+    expect([status, waves.end, waves.at("testbed.core.units.csrs.counters.cycles", cycles)]).toEqual([
       "interrupted",
       cycles + 1,
       BigInt(cycles),

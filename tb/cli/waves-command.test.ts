@@ -18,7 +18,7 @@ test("prints a column for each cycle", () => {
     "--to",
     "17",
   );
-  expect(stdout).toBe("In testbed.core.csrs.counters:\ncycle   14 15 16 17\ncycles  e  f  10 11\n");
+  expect(stdout).toBe("In testbed.core.units.csrs.counters:\ncycle   14 15 16 17\ncycles  e  f  10 11\n");
   expect(cordee("waves", "core.vcd", "--signals", "counters.cycles").stdout).toMatch(
     /^cycle +8 9 10 [^]* 70 71\n.*47\n$/m,
   );

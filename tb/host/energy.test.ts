@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { DEFAULT_CONFIG } from "../../hw/config.ts";
 import { gaugesOf } from "../../sim/energy/gauges.ts";
 import { Meter } from "../../sim/energy/meter.ts";
-import { defaultCoefficients } from "../../sim/energy/model.ts";
+import { DEFAULT_COEFFICIENTS } from "../../sim/energy/model.ts";
 import { readVcd } from "../../sim/testing/read-vcd.ts";
 import { scratchFolder } from "../../sim/testing/tools.ts";
 import { dottedName, variablesOf } from "../../sim/vcd/variables.ts";
@@ -14,7 +14,7 @@ import { runElf } from "./testing.ts";
 
 const folder = scratchFolder();
 const SMALL = { ...DEFAULT_CONFIG, warps: 2, lanes: 4 };
-const energy = { coefficients: defaultCoefficients(), area: areaOf(SMALL, { device: "cyclone4" }) };
+const energy = { coefficients: DEFAULT_COEFFICIENTS, area: areaOf(SMALL, { device: "cyclone4" }) };
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const gcd = bundledProgram("gcd");
 

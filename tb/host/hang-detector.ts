@@ -37,7 +37,7 @@ export class HangDetector {
 
   isHung(): boolean {
     const { simulator } = this;
-    const counterReads = simulator.counters()["testbed.core.csrs.counterReads"];
+    const counterReads = simulator.counters()["testbed.core.units.csrs.counterReads"];
     if (counterReads !== this.counterReads || this.seen.size >= MAX_SAMPLES) this.forget();
     this.counterReads = counterReads;
 

@@ -11,7 +11,7 @@ import type { World } from "./world.ts";
 export const MEMORY_LIMIT = 1024 * 2 ** 20;
 
 /** A program that has a word of this name finds the number of started harts in it. */
-export const HART_COUNT_SYMBOL = "__cordee_hart_count";
+const HART_COUNT_SYMBOL = "__cordee_hart_count";
 
 /** Where a program's stacks begin, for --interleave-stacks. */
 const STACKS_SYMBOL = "__stacks";

@@ -1,7 +1,7 @@
 /** Checks what users give for options, so that flags, files and the library refuse alike. */
 import { OPTIONS, PRESETS, faultOf, type Config } from "../../hw/config.ts";
 import { Custom } from "../../hw/custom.ts";
-import { defaultCoefficients, type Coefficients } from "../../sim/energy/model.ts";
+import { DEFAULT_COEFFICIENTS, type Coefficients } from "../../sim/energy/model.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 
 export const PRESET_NAMES = Object.keys(PRESETS) as (keyof typeof PRESETS)[];
@@ -58,15 +58,16 @@ export function knownEntries<Key extends string>(
 
 /** The defaults, with those that are `given` in their place. A number may be text, and have a decimal comma. */
 export function coefficientsWith(where: string, given: object): Coefficients {
-  const defaults = defaultCoefficients();
-  const entries = knownEntries(where, given, Object.keys(defaults)).map(([key, value]): [string, number] => {
-    const number = typeof value === "string" && value.trim() !== "" ? Number(value.replace(",", ".")) : value;
-    const isClock = key === "megahertz";
-    if (typeof number === "number" && Number.isFinite(number) && (isClock ? number > 0 : number >= 0))
-      return [key, number];
-    throw new UsageError(
-      `${key} in ${where} cannot be ${JSON.stringify(value)}. It takes a number, ${isClock ? "above 0" : "0 or more"}.`,
-    );
-  });
-  return { ...defaults, ...Object.fromEntries(entries) };
+  const entries = knownEntries(where, given, Object.keys(DEFAULT_COEFFICIENTS)).map(
+    ([key, value]): [string, number] => {
+      const number = typeof value === "string" && value.trim() !== "" ? Number(value.replace(",", ".")) : value;
+      const isClock = key === "megahertz";
+      if (typeof number === "number" && Number.isFinite(number) && (isClock ? number > 0 : number >= 0))
+        return [key, number];
+      throw new UsageError(
+        `${key} in ${where} cannot be ${JSON.stringify(value)}. It takes a number, ${isClock ? "above 0" : "0 or more"}.`,
+      );
+    },
+  );
+  return { ...DEFAULT_COEFFICIENTS, ...Object.fromEntries(entries) };
 }

@@ -1,6 +1,7 @@
 import type { Config } from "../../hw/config.ts";
-import { core, corePorts } from "../../hw/core.ts";
+import { core } from "../../hw/core.ts";
 import { offsetBits } from "../../hw/memory/access.ts";
+import { corePorts } from "../../hw/ports.ts";
 import { Word } from "../../hw/types.ts";
 import { Bool, Valid, block, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";

@@ -8,9 +8,9 @@ import { instructionWords, type Program } from "../host/elf.ts";
 
 /** The record that holds each stage's instruction. */
 const STAGES = {
-  "1 steer": "steering.request",
-  "2 fetch": "fetcher.reading",
-  "3 predecode": "fetcher.fetched",
+  "1 steer": "front.steering.request",
+  "2 fetch": "front.fetcher.reading",
+  "3 predecode": "front.fetcher.fetched",
   "5 collect": "registers.issued",
   "6 collect": "registers.collected",
   "7 execute": "execute.decoded",
@@ -62,7 +62,7 @@ export function coreView(program: Program, config: Config): View {
 
   const stageWarps = Object.entries({
     ...STAGES,
-    "4 schedule": "issue.grant",
+    "4 schedule": "schedule.issue.grant",
     "9 gather": "memory.finisher.loaded",
     "10 load FIFO": "memory.loaded",
   });

@@ -35,11 +35,14 @@ export function energyTables(energy: Energy): string[][] {
     inJoules(picojoules),
     percent(picojoules / (energy.picojoules || 1)),
   ];
-  const modules = energy.modules
-    .filter(({ name, picojoules }) => !name.includes(".") && picojoules > 0)
-    .sort((a, b) => b.picojoules - a.picojoules);
-  const rest = modules.reduce((left, { picojoules }) => left - picojoules, energy.picojoules);
-  const byModule = [...modules, { name: "(between the modules, and lane terms)", picojoules: rest }];
+  const outer = energy.modules.filter(({ name }) => !name.includes("."));
+  const rest = outer.reduce((left, { picojoules }) => left - picojoules, energy.picojoules);
+  const modules = energy.modules.flatMap(({ name, picojoules }) => {
+    const path = name.split(".");
+    const isNotable = path.length === 1 ? picojoules > 0 : path.length === 2 && picojoules > energy.picojoules / 100;
+    return isNotable ? [{ name: path.length === 1 ? name : `  ${path[1]}`, picojoules }] : [];
+  });
+  const byModule = [...modules, { name: "(lane terms, and glue)", picojoules: rest }];
   return [
     table([["Module", "Energy", "Share"], ...byModule.map(({ name, picojoules }) => [name, ...amount(picojoules)])], 1),
     table(

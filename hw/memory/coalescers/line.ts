@@ -20,7 +20,7 @@ const arbiter = block("line_arbiter", arbiterPorts, (_, { addresses, mask, leade
     inSequence: 0,
     offsets: addresses.map((address) => address.truncate(low)),
   };
-  return { served: inLine.and(addresses.map((address) => isAligned(address, size)).toMask()), inLine, route };
+  return { served: inLine.and(addresses.map((address) => isAligned(address, size)).toMask()), route };
 });
 
 const scatter = block(

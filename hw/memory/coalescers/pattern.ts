@@ -22,7 +22,6 @@ const arbiter = block("pattern_arbiter", arbiterPorts, (_, { addresses, mask, le
   );
   return {
     served: inLine.and(withLeader).or(inSequence),
-    inLine,
     route: { size, leaderOffset, inSequence, offsets: 0 },
   };
 });

@@ -6,7 +6,7 @@ import type { MemoryShape } from "../options.ts";
 
 export const arbiterPorts = (shape: MemoryShape) => ({
   inputs: { addresses: Words(shape), mask: Mask(shape), leaderAddress: Word, size: Size },
-  outputs: { served: Mask(shape), inLine: Mask(shape), route: Route(shape) },
+  outputs: { served: Mask(shape), route: Route(shape) },
 });
 
 /** Of stores to one byte, the lowest lane's is made, as if it came last. `isSecond` picks the bytes that spill over. */

@@ -49,7 +49,7 @@ export function operandsOf(update: Update | undefined): Term[] {
   return [...(update?.enable ? [update.enable] : []), ...(update?.writes.flatMap(termsOf) ?? [])];
 }
 
-export function costOf(terms: readonly Term[]): number {
+function costOf(terms: readonly Term[]): number {
   return terms.reduce((sum, { cost }) => sum + cost, 0);
 }
 

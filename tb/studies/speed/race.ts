@@ -1,7 +1,7 @@
 import { grouped } from "../../report/table.ts";
 import { median } from "../means.ts";
 
-export const ROUNDS = 5;
+const ROUNDS = 5;
 
 export interface Timing {
   readonly cycles: number;

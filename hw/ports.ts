@@ -1,0 +1,37 @@
+import { Bool, Valid } from "../sim/hdl/index.ts";
+import type { Config } from "./config.ts";
+import { HostEvent } from "./execute/commit.ts";
+import { HartCount } from "./execute/membership.ts";
+import { HostReply } from "./execute/system-unit.ts";
+import { StrobesOf } from "./memory/access.ts";
+import { StackRange } from "./memory/interleave.ts";
+import { outsidePorts } from "./memory/ports.ts";
+import { JoinEntry } from "./paths/joins/entry.ts";
+import { shapeOf } from "./paths/trackers.ts";
+import { Mask, Warp, Word } from "./types.ts";
+
+/** The core's pins. A host needs no others. */
+export const corePorts = (config: Config) => ({
+  inputs: {
+    /** After reset, the first `harts` threads start at `entry`. These four must hold still. */
+    entry: Word,
+    /** The sp of thread 0. That of thread n has the bits of n flipped, from bit 16 up. */
+    stack: Word,
+    harts: HartCount(config),
+    interleavedStacks: StackRange,
+    /** Ends the run: each path is reported as a `halted` event, and stops. */
+    halt: Bool,
+    hostReply: HostReply,
+    /** Fills the table of a loader-assisted tracker, best while reset is held. */
+    joinEntry: JoinEntry(shapeOf(config)),
+    ...outsidePorts(config).inputs,
+  },
+  outputs: {
+    hostEvent: HostEvent(config),
+    /** The lanes that complete an instruction. It shows a debugger which threads run. */
+    running: Valid({ warp: Warp(config), mask: Mask(config) }),
+    /** A store, as it leaves the pipeline. It may reach the memory outside much later. */
+    storing: Valid({ address: Word, strobes: StrobesOf(config) }),
+    ...outsidePorts(config).outputs,
+  },
+});

@@ -1,0 +1,89 @@
+import { DEFAULT_CONFIG, OPTION_NAMES, PRESETS, type Config } from "../hw/config.ts";
+import type { Custom } from "../hw/custom.ts";
+import type { Coefficients } from "../sim/energy/model.ts";
+import { UsageError } from "../sim/usage-error.ts";
+import { BlockRun } from "./benches/bench.ts";
+import { schedulerBench } from "./benches/scheduler.ts";
+import { trackerBench } from "./benches/tracker.ts";
+import { readProgram } from "./host/elf.ts";
+import { PRESET_NAMES, buildable, choose, coefficientsWith, knownEntries, optionValue } from "./host/options.ts";
+import { runProgram, type RunResult } from "./host/run.ts";
+import { areaOf } from "./studies/area.ts";
+
+/** The keys and values of a configuration file. */
+export interface HardwareOptions extends Partial<Config> {
+  readonly preset?: keyof typeof PRESETS;
+}
+
+/** As the flags of `cordee run`. */
+export interface RunOptions {
+  readonly config?: HardwareOptions;
+  readonly harts?: number;
+  readonly maxCycles?: number;
+  readonly check?: boolean;
+  readonly args?: readonly string[];
+  readonly dir?: string;
+  readonly vcd?: string;
+  /** True, or the coefficients that differ from the defaults. */
+  readonly energy?: boolean | Partial<Coefficients>;
+}
+
+/** What `cordee run --json` writes, and what the program printed. */
+export interface Run extends RunResult {
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+const RUN_OPTIONS = ["config", "harts", "maxCycles", "check", "args", "dir", "vcd", "energy"] as const;
+
+/** Checks the options, and fills in the others. */
+export function configure(options: HardwareOptions = {}): Config {
+  const { preset, ...given } = Object.fromEntries(
+    knownEntries("the configuration", options, [...OPTION_NAMES, "preset"]),
+  );
+  const values = OPTION_NAMES.filter((name) => name in given).map((name): [string, unknown] => [
+    name,
+    optionValue(name, name, given[name]),
+  ]);
+  const base = preset === undefined ? {} : PRESETS[choose("preset", preset, PRESET_NAMES)];
+  return buildable({ ...DEFAULT_CONFIG, ...base, ...Object.fromEntries(values) });
+}
+
+/** A program that fails or hangs gives a result too. Only input that is refused throws, with a `UsageError`. */
+export async function run(elf: string, options: RunOptions = {}): Promise<Run> {
+  const {
+    config: hardware,
+    vcd,
+    energy,
+    ...rest
+  }: RunOptions = Object.fromEntries(knownEntries("run", options, RUN_OPTIONS));
+  for (const name of ["harts", "maxCycles"] as const) {
+    const count = rest[name] ?? 1;
+    if (!Number.isSafeInteger(count) || count < 1)
+      throw new UsageError(`${name} cannot be ${count}. It takes a whole number, 1 or more.`);
+  }
+  const [program, config] = [readProgram(elf), configure(hardware)];
+  const coefficients = energy ? coefficientsWith("energy", energy === true ? {} : energy) : undefined;
+  const printed: Record<"stdout" | "stderr", Buffer[]> = { stdout: [], stderr: [] };
+  const result = await runProgram(program, {
+    ...rest,
+    config,
+    waves: vcd === undefined ? undefined : { vcd },
+    energy: coefficients && { coefficients, area: areaOf(config, { device: "cyclone4" }) },
+    output: (stream, bytes) => printed[stream].push(Buffer.from(bytes)),
+  });
+  return {
+    ...result,
+    stdout: Buffer.concat(printed.stdout).toString(),
+    stderr: Buffer.concat(printed.stderr).toString(),
+  };
+}
+
+/** Runs the testbench that all trackers or all schedulers pass. Throws an `AssertionError` that names the broken rule. */
+export function checkContract(
+  mechanism: Custom<unknown>,
+  { config, seed = 1 }: { config?: HardwareOptions; seed?: number } = {},
+): void {
+  const bench = mechanism.option === "tracker" ? trackerBench() : schedulerBench;
+  bench.run(new BlockRun(configure({ ...config, [mechanism.option]: mechanism }), seed));
+}
