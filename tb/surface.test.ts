@@ -145,8 +145,8 @@ test("the fields of the JSON and CSV files", async () => {
     cordee(...words, `${name}.json`);
     return [...new Set(pathsIn(jsonAt(`${name}.json`), `${name}: `))];
   });
-  const ofRun = (field) =>
-    fields.includes(field.replace(/^.*: \.(trackers\[\]\.)?(runs|points)\[\]/, "run: ")) && !field.startsWith("run: ");
+  const RUN_INSIDE = /^.*: \.(trackers\[\]\.)?(runs|points)\[\]/;
+  const ofRun = (field) => RUN_INSIDE.test(field) && fields.includes(field.replace(RUN_INSIDE, "run: "));
   const columns = textAt("sweep.csv")
     .split("\n")[0]
     .split(",")

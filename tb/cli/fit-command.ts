@@ -92,7 +92,7 @@ export async function fitCommand(flags: Flags): Promise<number> {
 /** What a row leaves out is as the flags have it. Paths start from the file's folder. */
 function measurementsIn(path: string, flags: Flags, coefficients: Coefficients): Measurement[] {
   const [base, options, folder] = [uncheckedConfigFrom(flags), pointOptionsFrom(flags), dirname(path)];
-  const keys = ["program", "milliwatts", "megahertz", "harts", "preset", ...OPTION_NAMES] as const;
+  const keys = ["program", "milliwatts", "megahertz", "harts", "notes", "preset", ...OPTION_NAMES] as const;
   return readCsv(path, keys, ["program", "milliwatts"]).map((row) => {
     const { place, cells } = row;
     const [name = "", harts] = [cells.program, row.amount("harts")];

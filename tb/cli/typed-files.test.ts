@@ -1,7 +1,7 @@
 import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { coefficientsWith } from "../host/options.ts";
+import { coefficientsWith, optionValue } from "../host/options.ts";
 import { bundledProgram } from "../programs/bundled.ts";
 import { TINY, scratchShell } from "./testing.ts";
 import { readCsv } from "./typed-csv.ts";
@@ -79,4 +79,14 @@ test("coefficients that are fitted to some runs predict another", () => {
   expect(cordee("fit", "measured.csv", ...TINY, "--out", "fitted.json").stdout).toMatch("The mean error is 0.0%");
   cordee("run", held.program, ...TINY, "--lanes", "2", "--coefficients", "fitted.json", "--json", "held.json");
   expect(jsonAt("held.json").energy.milliwatts / held.energy.milliwatts).toBeCloseTo(1, 1.7);
+});
+
+test("an option's value may be as a spreadsheet writes it", () => {
+  const given = [
+    ["lanes", "2.0"],
+    ["tracker", " Path-List"],
+    ["lane-gating", true],
+  ];
+  expect(given.map(([name, value]) => optionValue(name, name, value))).toEqual([2, "path-list", "on"]);
+  expect(() => optionValue("lanes", "lanes", "2.000")).toThrow("cannot be");
 });

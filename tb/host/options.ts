@@ -6,7 +6,7 @@ import { UsageError, suggestion } from "../../sim/usage-error.ts";
 
 export const PRESET_NAMES = Object.keys(PRESETS) as (keyof typeof PRESETS)[];
 
-/** The one of `values` that `given` spells, in any letter case. An ISA may name the extensions that every core has. */
+/** The one of `values` that `given` spells, in any letter case. A number may end in `.0`, and an ISA in what every core has. */
 export function choose<Value>(what: string, given: unknown, values: readonly Value[]): Value {
   const text = typeof given === "string" ? given : JSON.stringify(given ?? null);
   const names = values.map(String);
@@ -14,7 +14,7 @@ export function choose<Value>(what: string, given: unknown, values: readonly Val
     text
       .trim()
       .toLowerCase()
-      .replace(/_zicsr|_zifencei/g, ""),
+      .replace(/_zicsr|_zifencei|(?<=^\d+)[.,]0{1,2}$/g, ""),
   );
   if (index >= 0) return values[index];
   const hint = typeof values[0] === "string" && values.length > 1 ? ` ${suggestion(text, names)}` : "";
