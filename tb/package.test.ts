@@ -60,6 +60,7 @@ describe.each([
     );
     for (const file of ["waves/simty.vcd", "out/run.json", "area/area.svg"])
       expect(existsSync(join(project, file)), file).toBe(true);
+    expect(await shell(project, "cordee --version")).toBe(`${JSON.parse(readFileSync("package.json")).version}\n`);
     expect(existsSync(join(project, "node_modules/cordee/waves"))).toBe(false);
   });
 

@@ -62,18 +62,33 @@ export async function scanVcd(
     rest = text.slice(lines.length);
     if ((isFirst && !/^\s*\$/.test(text)) || rest.length > 4 * CHUNK_BYTES) throw notVcd;
     isFirst = false;
-    try {
-      parser.write(Buffer.from(lines, "latin1"));
-    } catch {
-      throw notVcd;
+    if (!accepts(parser, lines))
+      throw listener ? new UsageError(`${path} is damaged after time ${parser.getTime()}. Write it again.`) : notVcd;
+    if (!listener && lines.includes("$enddefinitions")) {
+      const signals = signalsIn(parser.info.wires);
+      if (signals.length === 0) throw new UsageError(`${path} has no signals. Write a dump with --vcd.`);
+      listener = listen(signals, parser.info.version);
     }
-    if (!listener && lines.includes("$enddefinitions"))
-      listener = listen(signalsIn(parser.info.wires), parser.info.version);
     for (const change of changes.splice(0)) listener?.onChange(...change);
     if (listener?.wantsMore?.(Number(parser.getTime())) === false) break;
   }
   if (!listener) throw notVcd;
   return Number(parser.getTime());
+}
+
+/** The parser tells of a fault only by logging its number. */
+function accepts(parser: Parser, lines: string): boolean {
+  const { log } = console;
+  const logged: unknown[] = [];
+  console.log = (message) => logged.push(message);
+  try {
+    parser.write(Buffer.from(lines, "latin1"));
+    return !logged.some((message) => typeof message === "number");
+  } catch {
+    return false;
+  } finally {
+    console.log = log;
+  }
 }
 
 async function newParser(): Promise<Parser> {

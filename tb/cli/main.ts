@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import yargs from "yargs";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
@@ -86,8 +87,11 @@ function refusal(message: string, words: readonly string[]): UsageError {
 }
 
 async function dispatch(words: string[]): Promise<void> {
+  // yargs would take the version of the project that Cordée is installed in.
+  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
   const parser = yargs(words)
     .scriptName("cordee")
+    .version(version)
     .locale("en")
     .parserConfiguration({
       "camel-case-expansion": false,

@@ -6,6 +6,7 @@ import { TINY, scratchShell } from "./testing.ts";
 const { folder, cordee } = scratchShell();
 cordee("tb", "simty", ...TINY, "--vcd", "core.vcd", "--from", "8", "--to", "300");
 writeFileSync(join(folder, "notes.txt"), "notes\n");
+writeFileSync(join(folder, "junk.vcd"), "$junk\n$upscope $end $upscope $end $var x $end\n$enddefinitions $end\n#a\n");
 
 test("prints a column for each cycle", () => {
   const { stdout } = cordee(
@@ -40,6 +41,7 @@ test("another tool's dump gets a column for each change", () => {
 
 test.each([
   ["notes.txt", "notes.txt is not a value change dump"],
+  ["junk.vcd", "junk.vcd is not a value change dump"],
   ["absent.vcd", "cannot read absent.vcd"],
   ["core.vcd --signals trakcer", "Did you mean tracker?"],
   ["core.vcd --signals tracker --from 400", "it starts at 8 and ends at 300"],
