@@ -28,7 +28,7 @@ export const RUN_FLAGS: Record<string, Options> = {
   vcd: textFlag("Waves:", "Write waves to this file, and a GTKWave save file beside it"),
   signals: textFlag("Waves:", "Dump only the signals that match this glob, such as 'tracker.*.mask'; may be repeated"),
   from: textFlag("Waves:", "The first cycle to dump, and to keep in the report's detail"),
-  to: textFlag("Waves:", "The last"),
+  to: textFlag("Waves:", "The last cycle to dump, and to keep"),
 };
 
 export const TB_FLAGS: Record<string, Options> = {

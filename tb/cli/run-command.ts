@@ -4,13 +4,14 @@ import { UsageError } from "../../sim/usage-error.ts";
 import { readProgram } from "../host/elf.ts";
 import { Input } from "../host/input.ts";
 import { planLaunch } from "../host/loader.ts";
-import type { RunOptions, RunResult } from "../host/run.ts";
+import { buildTestbed, runProgram, type RunOptions, type RunResult } from "../host/run.ts";
 import { summarise, summariseMany } from "../report/summary.ts";
-import { coefficientsFrom, wantsEnergy } from "./energy-flags.ts";
+import { wantsEnergy } from "./energy-flags.ts";
 import type { Flags } from "./flags.ts";
 import { configFrom } from "./hardware-flags.ts";
-import { fileWriter, jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
-import { cycleRangeFrom, waveOptionsFrom } from "./wave-flags.ts";
+import { instrumentsFrom } from "./instruments.ts";
+import { jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
+import { waveOptionsFrom } from "./wave-flags.ts";
 import { Terminal } from "./terminal.ts";
 
 /** Runs programs on one build, and reports on them. Returns the exit status: that of the first one that failed. */
@@ -24,45 +25,25 @@ export async function runCommand(
   if (perRun && paths.length > 1)
     throw new UsageError(`--${perRun} takes one run, and there are ${paths.length} programs. Name one.`);
   const programs = paths.map(readProgram);
-  const [json, page] = [flags.text("json"), flags.text("report")];
+  const outputs = Object.fromEntries(["commit-log", "json", "report"].map((name) => [`--${name}`, flags.text(name)]));
   for (const program of programs) {
     planLaunch(program, options.config, options.harts);
-    const outputs = {
-      "--vcd": options.waves?.vcd,
-      "--commit-log": options.commitLog,
-      "--json": json,
-      "--report": page,
-    };
-    refuseClashes({ "the program": program.path, ...typedInputs(flags), ...outputs });
+    refuseClashes({ "the program": program.path, ...typedInputs(flags), "--vcd": options.waves?.vcd, ...outputs });
   }
-  const seesAllLogic = options.engine !== "verilator";
-  if (wantsEnergy(flags) && !seesAllLogic)
-    throw new UsageError("energy is counted on logic that Verilator does not show. Leave out --engine.");
-  const coefficients = wantsEnergy(flags) || (page !== undefined && seesAllLogic) ? coefficientsFrom(flags) : undefined;
-  const detail = cycleRangeFrom(flags);
-  const [writeJson, writePage] = [jsonWriter(json), fileWriter(page)];
+  const writeJson = jsonWriter(flags.text("json"));
+  let circuit: ReturnType<typeof buildTestbed> | undefined;
+  const build = (config: Config): ReturnType<typeof buildTestbed> => (circuit ??= buildTestbed(config));
+  const instruments = instrumentsFrom(flags, programs[0], options, build);
 
-  // Loaded only now, so that bad input is refused at once.
-  const { buildTestbed, runProgram } = await import("../host/run.ts");
   const interruption = new AbortController();
   // npm passes on the signal that the terminal has sent already, so it may come twice.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());
   let stdin: typeof process.stdin | undefined;
-  let circuit: ReturnType<typeof buildTestbed> | undefined;
-  const build = (config: Config): ReturnType<typeof buildTestbed> => (circuit ??= buildTestbed(config));
-  const { config } = options;
-  const area =
-    (coefficients ?? writePage) && (await import("../studies/area.ts")).areaOf(config, { device: "cyclone4" });
-  const { harts } = planLaunch(programs[0], config, options.harts);
-  const recording =
-    writePage &&
-    new (await import("../report/page/report.ts")).Report(build(config), programs[0], { config, harts, detail });
   const shared = {
     build,
     input: new Input(() => (stdin = process.stdin)),
     signal: interruption.signal,
-    energy: coefficients && area && { coefficients, area },
-    watcher: recording?.tracer,
+    ...instruments.options,
   };
   const results: RunResult[] = [];
   for (const program of programs) {
@@ -72,7 +53,7 @@ export async function runCommand(
       ...shared,
       output: (stream, bytes) => {
         terminal.write(stream, bytes);
-        recording?.noteOutput(bytes);
+        instruments.noteOutput?.(bytes);
       },
       onProgress: (cycle) => terminal.showProgress(cycle),
     }).finally(() => terminal.finish());
@@ -83,10 +64,7 @@ export async function runCommand(
 
   summary.write(paths.length === 1 ? summarise(results[0], wantsEnergy(flags)) : summariseMany(results));
   writeJson?.(paths.length === 1 ? results[0] : { schema: 1, runs: results });
-  if (recording && area) {
-    writePage(recording.page(results[0], area));
-    summary.write(`\nWrote the report ${page ?? ""}.\n`);
-  }
+  summary.write(instruments.writeReport?.(results[0]) ?? "");
   const exitCode = results.find((result) => result.exitCode !== 0)?.exitCode ?? 0;
   // A status has eight bits. A failure must not wrap round to success.
   return exitCode & 0xff || (exitCode === 0 ? 0 : 1);

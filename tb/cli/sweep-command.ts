@@ -1,15 +1,14 @@
 import { join } from "node:path";
-import { faultOf, type Config } from "../../hw/config.ts";
 import { DEVICE_NAMES } from "../../sim/area/devices.ts";
 import { UsageError } from "../../sim/usage-error.ts";
-import { readProgram, type Program } from "../host/elf.ts";
+import { readProgram } from "../host/elf.ts";
 import { EXIT_CODES } from "../host/ending.ts";
-import { planLaunch } from "../host/loader.ts";
 import { WORKLOADS, bundledProgram } from "../programs/bundled.ts";
 import { labelOf, varyingOptions } from "../report/config-labels.ts";
 import { outcomeOf } from "../report/summary.ts";
 import { pointLabel, sweepCsv, sweepPlot, sweepTables } from "../report/sweep-tables.ts";
-import type { PointOptions, Task } from "../sweep/point.ts";
+import { gridOf } from "../sweep/grid.ts";
+import type { PointOptions } from "../sweep/point.ts";
 import { Pool } from "../sweep/pool.ts";
 import { ranking } from "../sweep/ranking.ts";
 import { onSlurm, requireSlurm } from "../sweep/slurm.ts";
@@ -20,13 +19,6 @@ import { POINT_FLAGS, SWEEP_MAX_CYCLES } from "./flag-tables.ts";
 import type { Flags } from "./flags.ts";
 import { HARDWARE_FLAGS, configsFrom } from "./hardware-flags.ts";
 import { fileWriter, jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
-
-interface Skipped {
-  /** Absent if the design cannot be built at all. */
-  readonly program?: string;
-  readonly config: Config;
-  readonly reason: string;
-}
 
 const say = (line: string): void => console.error(line);
 
@@ -40,13 +32,8 @@ export async function sweepCommand(flags: Flags): Promise<number> {
   const { tasks: all, skipped } = gridOf(configs, paths.map(readProgram), pointOptionsFrom(flags));
   if (all.length === 0) throw new UsageError(`no point can be run. ${skipped[0].reason}`);
 
-  const [out, shard, jobs, isOnSlurm] = [
-    flags.text("out"),
-    shardFrom(flags),
-    flags.count("jobs", 1),
-    flags.isSet("slurm"),
-  ];
-  const timeout = flags.count("timeout", 1);
+  const [out, shard, isOnSlurm] = [flags.text("out"), shardFrom(flags), flags.isSet("slurm")];
+  const [jobs, timeout] = [flags.count("jobs", 1), flags.count("timeout", 1)];
   if (isOnSlurm && shard) throw new UsageError("--slurm makes its own shards. Leave out --shard.");
   if (isOnSlurm && out === undefined)
     throw new UsageError("--slurm needs a folder that all nodes share. Add --out DIR.");
@@ -100,24 +87,6 @@ export function pointOptionsFrom(flags: Flags): PointOptions {
     device: flags.choice("device", DEVICE_NAMES) ?? "cyclone4",
     coefficients: wantsEnergy(flags) ? coefficientsFrom(flags) : undefined,
   };
-}
-
-function gridOf(configs: Config[], programs: Program[], options: PointOptions): { tasks: Task[]; skipped: Skipped[] } {
-  const [tasks, skipped]: [Task[], Skipped[]] = [[], []];
-  for (const config of configs) {
-    const reason = faultOf(config);
-    if (reason) skipped.push({ config, reason });
-    for (const program of reason ? [] : programs) {
-      try {
-        planLaunch(program, config, options.harts);
-        tasks.push({ program, config, options });
-      } catch (error) {
-        if (!(error instanceof UsageError)) throw error;
-        skipped.push({ program: program.path, config, reason: error.message });
-      }
-    }
-  }
-  return { tasks, skipped };
 }
 
 function shardFrom(flags: Flags): { number: number; count: number } | undefined {
