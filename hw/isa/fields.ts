@@ -1,7 +1,9 @@
 /** The fields of an instruction word, as the RISC-V manual draws them. */
 import { concat, constant, type Bits } from "../../sim/hdl/index.ts";
 
-export function fieldsOf(word: Bits): Record<"opcode" | "rd" | "funct3" | "rs1" | "rs2" | "csr" | "funct7", Bits> {
+type Field = "opcode" | "rd" | "funct3" | "rs1" | "rs2" | "csr" | "funct7" | "funct5";
+
+export function fieldsOf(word: Bits): Record<Field, Bits> {
   return {
     opcode: word.slice(6, 0),
     rd: word.slice(11, 7),
@@ -10,6 +12,7 @@ export function fieldsOf(word: Bits): Record<"opcode" | "rd" | "funct3" | "rs1" 
     rs2: word.slice(24, 20),
     csr: word.slice(31, 20),
     funct7: word.slice(31, 25),
+    funct5: word.slice(31, 27),
   };
 }
 

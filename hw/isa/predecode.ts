@@ -10,7 +10,7 @@ import { OPCODES, REGISTERS } from "./instructions.ts";
  * more register, and get a0 back. For `ecall` that register is `ecallArgument`.
  */
 export function predecode(isa: Isa, word: Bits, ecallArgument: Bits): SignalOf<typeof RegisterUse> {
-  const { opcode, rd, funct3, rs1, rs2, funct7 } = fieldsOf(word);
+  const { opcode, rd, funct3, rs1, rs2, funct7, funct5 } = fieldsOf(word);
   const isAny = (...names: (keyof typeof OPCODES)[]): Bits =>
     isOneOf(
       opcode,
@@ -22,6 +22,8 @@ export function predecode(isa: Isa, word: Bits, ecallArgument: Bits): SignalOf<t
   const isCsr = isAny("system").and(funct3.any());
   const isAtomic = isAny("atomic").and(hasExtension(isa, "a"));
   const isDivide = isAny("op").and(funct7.eq(1)).and(funct3.bit(2)).and(hasExtension(isa, "m"));
+  // In `funct5`, bit 1 marks LR and SC, and bit 0 then SC.
+  const [isLrOrSc, isSc] = [funct5.bit(1), funct5.truncate(2).all()];
   const register = (isUsed: Bits, field: Bits, inHostCall: Bits): Bits =>
     firstOf(
       [
@@ -39,11 +41,9 @@ export function predecode(isa: Isa, word: Bits, ecallArgument: Bits): SignalOf<t
     rs1: register(hasRs1, rs1, a0),
     rs2: register(hasRs2, rs2, mux(isEcall, ecallArgument, REGISTERS.a1)),
     rd: register(hasRd, rd, a0),
-    isLate: isAny("load")
-      .or(isDivide)
-      .or(isAtomic.and(word.slice(28, 27).ne(0b11))),
+    isLate: isAny("load").or(isDivide).or(isAtomic.andNot(isSc)),
     isDivide,
     isMemory: isAny("load", "store").or(isAtomic),
-    isAmo: isAtomic.andNot(word.bit(28)),
+    isAmo: isAtomic.andNot(isLrOrSc),
   };
 }

@@ -17,6 +17,7 @@ export function countedDown(value: Bits): Bits {
 
 /** All of `value`, folded into `width` bits by exclusive or. */
 export function folded(value: Bits, width: number): Bits {
-  if (width === 0 || value.width <= width) return value.width <= width ? value.extend(width) : value.truncate(0);
+  if (value.width <= width) return value.extend(width);
+  if (width === 0) return value.truncate(0);
   return value.truncate(width).xor(folded(value.slice(value.width - 1, width), width));
 }

@@ -1,6 +1,8 @@
 import { Bool, Lanes, UInt, block, concat } from "../../sim/hdl/index.ts";
 import { Digest, Operation, wordDigest } from "../execute/unit.ts";
 import { Action } from "../isa/control.ts";
+import { fieldsOf } from "../isa/fields.ts";
+import { AMOS } from "../isa/instructions.ts";
 import type { PathShape } from "../paths/path.ts";
 
 /**
@@ -15,7 +17,7 @@ export const releaseJitter = block(
     const random = m.reg("random", UInt(9), { reset: 1 });
 
     const address = wordDigest({ leaderResult });
-    const isSwap = action.is(Action.atomic).and(word.slice(31, 27).eq(1));
+    const isSwap = action.is(Action.atomic).and(fieldsOf(word).funct5.eq(AMOS.swap));
     const counts = valid.and(mask.any());
     m.when(counts.and(isSwap.and(rd.any()).or(action.is(Action.loadReserved))), () => m.nextAt(tried, warp, address));
 

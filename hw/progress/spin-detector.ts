@@ -1,8 +1,9 @@
 import { Bool, UInt, Valid, block, mux, zero, type Bits, type SignalOf } from "../../sim/hdl/index.ts";
 import { Digest, Operation, Upcoming, wordDigest } from "../execute/unit.ts";
 import { Action } from "../isa/control.ts";
-import { REGISTERS } from "../isa/instructions.ts";
-import { type PathShape } from "../paths/path.ts";
+import { fieldsOf } from "../isa/fields.ts";
+import { AMOS, REGISTERS } from "../isa/instructions.ts";
+import type { PathShape } from "../paths/path.ts";
 import { PathUpdate } from "../paths/ports.ts";
 import { Mask } from "../types.ts";
 
@@ -41,8 +42,8 @@ function following({ current, last, repeated }: Trips, sample: Bits, ends: Bits)
 
 /**
  * Guesses whether the path that a diverged warp follows is waiting. It `spins` if its comparisons and addresses repeat
- * from trip to trip, or if it keeps trying one lock or the `watched` word. It is `suspect` if it merely reads the same word again. A wrong
- * guess either way costs only time.
+ * from trip to trip, or if it keeps trying one lock or the `watched` word. It `isSuspect` if it merely reads the same
+ * word again. A wrong guess either way costs only time.
  */
 export const spinDetector = block(
   "spin_detector",
@@ -79,7 +80,7 @@ export const spinDetector = block(
     const writes = action.is(Action.store).or(action.is(Action.atomic).and(rd.none())).andNot(isLocal);
     // Of an instruction that replays, the last issue counts.
     const reads = acquires.or(action.is(Action.load).andNot(isLocal)).and(done.eq(mask));
-    const adds = action.is(Action.atomic).and(operation.word.slice(31, 27).none());
+    const adds = action.is(Action.atomic).and(fieldsOf(operation.word).funct5.eq(AMOS.add));
     const word = wordDigest(operation);
     const signature = word.xor(operation.pc.truncate(Digest.width).rotateRight(8)).xor(leader.extend(Digest.width));
 
