@@ -40,6 +40,9 @@ const Fetch = (shape: Shape) => Valid({ warp: Warp(shape), pc: Word, launch: Boo
 /** With `hasHalf`, the two bytes at `pc` came with the warp's last fetch. */
 export const FetchRequest = (shape: Shape) => ({ ...Fetch(shape), hasHalf: Bool });
 
+/** A read of the aligned word that holds `address`. */
+export const CodeRequest = (shape: Shape) => Valid({ warp: Warp(shape), address: Word });
+
 /** The `word` of a compressed instruction is that of its 32-bit form. */
 export const Instruction = (shape: Shape) => ({ ...Fetch(shape), word: Word, isCompressed: Bool, ...RegisterUse });
 export type Instruction = SignalOf<ReturnType<typeof Instruction>>;

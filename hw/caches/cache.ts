@@ -115,7 +115,7 @@ const anyCache = block(
       address: mux(drains, misses.out.offer.address, heading.address),
     };
 
-    // Step 2
+    // Step 2: the tags and the MSHRs decide what becomes of it.
     const lookup = stage(m, "lookup", upcoming);
     const arriving = stage(m, "arriving", fill);
     const { found, victim, set } = tags.out;
@@ -169,7 +169,7 @@ const anyCache = block(
     data.read(addressOf(rows), readsData);
     const payload = slots.read(slot, serves);
 
-    // Step 3
+    // Step 3: the line is changed, served or sent below.
     const filling = stage(m, "filling", arriving);
     const step = stage(m, "step", {
       ...{ valid: lookup.valid.or(arriving.valid), serves, slot, rows, miss: misses.out.miss },

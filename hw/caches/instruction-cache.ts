@@ -3,7 +3,7 @@ import { incremented, oneHot } from "../lib/arithmetic.ts";
 import { roundRobin } from "../lib/round-robin.ts";
 import { stage } from "../lib/stage.ts";
 import { concerns, warpSet } from "../lib/warp-set.ts";
-import { SomeWarp, Warp, WarpSet, Word, type Shape } from "../types.ts";
+import { CodeRequest, SomeWarp, WarpSet, Word, type Shape } from "../types.ts";
 import { Line, type LineShape } from "./link.ts";
 
 export interface InstructionCacheShape extends Shape, LineShape {
@@ -21,7 +21,7 @@ export const instructionCache = block(
   "instruction_cache",
   (shape: InstructionCacheShape) => ({
     inputs: {
-      fetch: Valid({ warp: Warp(shape), address: Word }),
+      fetch: CodeRequest(shape),
       redirect: SomeWarp(shape),
       /** Forgets all lines, for `fence.i`. */
       flush: Bool,

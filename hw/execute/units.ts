@@ -1,15 +1,15 @@
-import { Bool, Lanes, Valid, block, mux, zero } from "../../sim/hdl/index.ts";
+import { Bool, Lanes, block, mux, zero } from "../../sim/hdl/index.ts";
 import type { Config } from "../config.ts";
 import { csrUnit } from "../csr/csr-unit.ts";
 import { TrapState, trapUnit } from "../csr/trap-unit.ts";
 import { toVirtual, virtualShape } from "../frontend/slots.ts";
 import { hasExtension } from "../isa/extensions.ts";
 import { isFenceI } from "../isa/sequence.ts";
-import { Access } from "../memory/access.ts";
+import { Access, FirstWord } from "../memory/access.ts";
 import { StackRange } from "../memory/interleave.ts";
 import { loadStoreUnit } from "../memory/load-store-unit.ts";
 import { stackDepth } from "../paths/depth.ts";
-import { RegisterNumber, RegisterWrite, Warp, Word } from "../types.ts";
+import { RegisterNumber, RegisterWrite, Word } from "../types.ts";
 import { branchUnit } from "./branch-unit.ts";
 import { divider } from "./divider.ts";
 import { multiplier } from "./multiplier.ts";
@@ -26,7 +26,7 @@ export const executionUnits = block(
         upcoming: Upcoming(config),
         allowed: Operation(config),
         host: { stack: Word, interleavedStacks: StackRange, hostReply: HostReply },
-        memory: { loaded: RegisterWrite(virtual), firstWord: Valid({ warp: Warp(virtual), word: Word }) },
+        memory: { loaded: RegisterWrite(virtual), firstWord: FirstWord(virtual) },
         /** The register file takes `late`. */
         isLateWritten: Bool,
       },

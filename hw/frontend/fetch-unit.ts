@@ -6,11 +6,11 @@ import { isFenceI, predictedPcOf } from "../isa/sequence.ts";
 import { onlyIf, stage } from "../lib/stage.ts";
 import { concerns, warpSet } from "../lib/warp-set.ts";
 import {
+  CodeRequest,
   FetchRequest,
   Instruction,
   Redirect,
   RegisterNumber,
-  Warp,
   WarpSet,
   Word,
   type Shape,
@@ -36,7 +36,7 @@ export const fetchUnit = block(
       ecallArguments: Lanes(shape.warps, RegisterNumber),
     },
     outputs: {
-      codeRequest: Valid({ warp: Warp(shape), address: Word }),
+      codeRequest: CodeRequest(shape),
       fetched: Instruction(shape),
       sequel: FetchRequest(shape),
       inFlight: WarpSet(shape),

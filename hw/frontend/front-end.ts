@@ -1,6 +1,6 @@
 import { Lanes, Valid, block } from "../../sim/hdl/index.ts";
 import type { Isa } from "../isa/extensions.ts";
-import { Instruction, Redirect, RegisterNumber, SomeWarp, Warp, WarpSet, Word, type Shape } from "../types.ts";
+import { CodeRequest, Instruction, Redirect, RegisterNumber, SomeWarp, WarpSet, Word, type Shape } from "../types.ts";
 import { fetchSteering } from "./fetch-steering.ts";
 import { fetchUnit } from "./fetch-unit.ts";
 import { instructionBuffer } from "./instruction-buffer.ts";
@@ -19,7 +19,7 @@ export const frontEnd = block(
       ecallArguments: Lanes(shape.warps, RegisterNumber),
     },
     outputs: {
-      codeRequest: Valid({ warp: Warp(shape), address: Word }),
+      codeRequest: CodeRequest(shape),
       live: WarpSet(shape),
       full: WarpSet(shape),
       /** What enters the buffer, and what leaves it a cycle after its grant. */

@@ -13,7 +13,7 @@ import {
   type SignalOf,
 } from "../../sim/hdl/index.ts";
 import { Line, Strobes } from "../caches/link.ts";
-import { Mask, RegisterNumber, Warp, Word } from "../types.ts";
+import { Mask, RegisterNumber, Warp, Word, type Shape } from "../types.ts";
 import { lineWordsOf, scratchpadRowsOf, type MemoryShape } from "./options.ts";
 
 /** Numbered as in the low bits of a load's or store's funct3. */
@@ -43,7 +43,11 @@ export function wordInLine(address: Bits, shape: MemoryShape): Bits {
   return address.slice(offsetBits(shape) - 1, 2);
 }
 
-export function lineOf(address: Bits, shape: MemoryShape): Bits {
+export function isSameLine(a: Bits, b: Bits, shape: MemoryShape): Bits {
+  return a.slice(31, offsetBits(shape)).eq(b.slice(31, offsetBits(shape)));
+}
+
+export function lineAddress(address: Bits, shape: MemoryShape): Bits {
   return address.and(-4 * lineWordsOf(shape));
 }
 
@@ -93,3 +97,6 @@ export const MemoryRead = Valid({ address: Word });
 
 export const LineWrite = (shape: MemoryShape) =>
   Valid({ address: Word, words: LineOf(shape), strobes: StrobesOf(shape) });
+
+/** What the first issue of a load that straddles two words found. */
+export const FirstWord = (shape: Shape) => Valid({ warp: Warp(shape), word: Word });

@@ -1,7 +1,7 @@
 import { block, broadcast, constant, indexWidth, type Bits } from "../../sim/hdl/index.ts";
+import { lanesByKey } from "../lib/lanes-by-key.ts";
 import { Mask, Words } from "../types.ts";
 import { Access, Size, isAligned, offsetBits, wordInLine } from "./access.ts";
-import { lanesByKey } from "./coalescers/line.ts";
 import { SCRATCHPAD_ADDRESS, lineWordsOf, type MemoryShape } from "./options.ts";
 
 export function isInScratchpad(address: Bits, shape: MemoryShape): Bits {

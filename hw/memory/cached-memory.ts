@@ -1,29 +1,21 @@
-import { Bool, Enum, Valid, block, constant, firstOf, mux, zero, type Bits } from "../../sim/hdl/index.ts";
+import { Enum, block, constant, firstOf, mux, zero } from "../../sim/hdl/index.ts";
 import { cache, type CacheShape } from "../caches/cache.ts";
-import { dramController } from "../caches/dram.ts";
 import { instructionCache } from "../caches/instruction-cache.ts";
-import { Fill, Line, MissNumber, SLACK, Transfer } from "../caches/link.ts";
+import { SLACK } from "../caches/link.ts";
 import { queue } from "../lib/queue.ts";
 import { onlyIf } from "../lib/stage.ts";
 import { Mask, RegisterNumber, Warp, Words } from "../types.ts";
-import { LineWrite, MemoryRead, Note } from "./access.ts";
+import { MemoryRead, Note } from "./access.ts";
 import { isInScratchpad, scratchpadRow } from "./bank-arbiter.ts";
 import { finisher } from "./finisher.ts";
-import { lineWordsOf, scratchpadRowsOf, type CachedShape } from "./options.ts";
+import { lowerLevels } from "./lower-levels.ts";
+import { geometryOf, scratchpadRowsOf, type CachedShape } from "./options.ts";
 import { memoryPorts } from "./ports.ts";
 
 const Asker = Enum("warp", "fetch", "host");
 
 /** More than the instructions that can be between the scheduler and stage 8, with a slot for the fetch and the host. */
 const SLOTS_IN_RESERVE = 16;
-
-function geometryOf(
-  shape: CachedShape,
-  level: "icache" | "l1" | "l2",
-): Pick<CacheShape, "lineWords" | "sets" | "ways"> {
-  const [lineWords, ways] = [lineWordsOf(shape), shape[`${level}-ways`]];
-  return { lineWords, ways, sets: shape[`${level}-bytes`] / (4 * lineWords * ways) };
-}
 
 export function l1ShapeOf(shape: CachedShape): CacheShape {
   return {
@@ -33,56 +25,6 @@ export function l1ShapeOf(shape: CachedShape): CacheShape {
     slots: Math.max(2 * SLOTS_IN_RESERVE, 2 * shape.warps),
   };
 }
-
-/** What is below the L1: an L2 if there is one, and DRAM. Each is behind a fixed delay that stands for wires and queues. */
-const lowerLevels = block(
-  "lower_levels",
-  (shape: CachedShape) => {
-    const line = { lineWords: lineWordsOf(shape) };
-    return {
-      inputs: { request: Valid(Transfer(line)), cells: Line(line) },
-      outputs: { hasRoom: Bool, fill: Fill(line), read: MemoryRead, write: LineWrite(shape) },
-    };
-  },
-  (m, { request, cells }, shape) => {
-    const lineWords = lineWordsOf(shape);
-    const dram = m.instance(
-      "dram",
-      dramController({ lineWords, timing: shape["dram-timing"], scheduler: shape["dram-scheduler"] }),
-    );
-    const behindDelay = (transfer: typeof request): Bits => {
-      const onWay = queue(
-        m,
-        "toDram",
-        { type: Transfer({ lineWords }), depth: 32, delay: shape["dram-latency"] },
-        transfer,
-      );
-      onWay.popWhen(dram.out.isReady);
-      dram.connect({ request: onlyIf(dram.out.isReady, onWay.head), cells });
-      return onWay.room.ge(SLACK);
-    };
-    if (shape["l2-bytes"] === 0) return { ...dram.out, hasRoom: behindDelay(request) };
-
-    const fixed = { mshrs: 16, merges: 4, slots: 32, write: "back", index: "xor", localRows: 0, owners: 1 } as const;
-    const l2 = m.instance(
-      "l2",
-      cache({ ...geometryOf(shape, "l2"), ...fixed, delay: shape["l2-latency"] }, { miss: MissNumber }),
-    );
-    l2.connect({
-      request: { ...request, note: request, isAtomic: false, isEmpty: false, isLocal: false, rows: 0, owner: 0 },
-      mayServe: true,
-      amendment: { valid: false, word: 0 },
-      hasRoomBelow: behindDelay(l2.out.below),
-      fill: dram.out.fill,
-    });
-    const { served, freeSlots } = l2.out;
-    return {
-      ...dram.out,
-      hasRoom: freeSlots.ge(SLACK),
-      fill: { ...served, ...served.note, valid: served.valid.andNot(served.writes) },
-    };
-  },
-);
 
 /**
  * An instruction cache and an L1 data cache in front of the lower levels. The instruction cache and the host go through

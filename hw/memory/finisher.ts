@@ -1,6 +1,6 @@
 import { Valid, block } from "../../sim/hdl/index.ts";
-import { RegisterWrite, Warp, Word } from "../types.ts";
-import { LineOf, Note } from "./access.ts";
+import { RegisterWrite, Word } from "../types.ts";
+import { FirstWord, LineOf, Note } from "./access.ts";
 import { amoResult } from "./amo.ts";
 import { COALESCERS } from "./coalescers/coalescers.ts";
 import type { MemoryShape } from "./options.ts";
@@ -13,7 +13,7 @@ export const finisher = block(
     outputs: {
       loaded: RegisterWrite(shape),
       amendment: Valid({ word: Word }),
-      firstWord: Valid({ warp: Warp(shape), word: Word }),
+      firstWord: FirstWord(shape),
     },
   }),
   (m, { reply: { valid, note, words } }, shape) => {

@@ -1,12 +1,12 @@
-import { Valid, block, broadcast, constant, firstOf, mux, type Bits } from "../../sim/hdl/index.ts";
+import { block, broadcast, constant, firstOf, mux, type Bits } from "../../sim/hdl/index.ts";
 import { Cause, leaderOf, serving, unitPorts } from "../execute/unit.ts";
 import { realShape, realWarp } from "../frontend/slots.ts";
 import { Action } from "../isa/control.ts";
 import { hasExtension } from "../isa/extensions.ts";
 import { fieldsOf } from "../isa/fields.ts";
 import { onlyIf } from "../lib/stage.ts";
-import { SomeWarp, Warp, Word } from "../types.ts";
-import { Access, bytesOf, isAligned, lineOf, sizeOf } from "./access.ts";
+import { SomeWarp } from "../types.ts";
+import { Access, FirstWord, bytesOf, isAligned, lineAddress, sizeOf } from "./access.ts";
 import { bankArbiter, isInScratchpad, scratchpadRow } from "./bank-arbiter.ts";
 import { COALESCERS } from "./coalescers/coalescers.ts";
 import { StackRange, interleaved, isInterleaved } from "./interleave.ts";
@@ -25,7 +25,7 @@ export const loadStoreUnit = block(
       ...unitPorts(shape).inputs,
       upcoming: SomeWarp(shape),
       stacks: StackRange,
-      firstWord: Valid({ warp: Warp(shape), word: Word }),
+      firstWord: FirstWord(shape),
     },
     outputs: { ...unitPorts(shape).outputs, access: Access(shape) },
   }),
@@ -38,7 +38,7 @@ export const loadStoreUnit = block(
 
     // What does the leader want?
     const { valid, action, warp, rd, mask, leader, leaderResult, leaderRs2 } = operation;
-    const { funct3, funct7 } = fieldsOf(operation.word);
+    const { funct3, funct5 } = fieldsOf(operation.word);
     const size = sizeOf(funct3);
     const [isLr, isSc, isAmo] = [Action.loadReserved, Action.storeConditional, Action.atomic].map((kind) =>
       action.is(kind).and(reserved !== undefined),
@@ -109,11 +109,16 @@ export const loadStoreUnit = block(
     return {
       outcome: onlyIf(isPlain.or(isAtomic), { ...serving(operation, served, isSc.andNot(succeeds).extend(32)), event }),
       access: {
-        ...{ valid: isLate.or(writes), address: lineOf(address, shape), reads: proceeds.and(isLoad.or(isAmo)), writes },
+        ...{
+          valid: isLate.or(writes),
+          address: lineAddress(address, shape),
+          reads: proceeds.and(isLoad.or(isAmo)),
+          writes,
+        },
         ...{ ...toLine.out, isLocal, rows: mux(usesBanks, banks?.out.rows ?? leaderRows, leaderRows) },
         note: {
           ...{ isLate, warp, rd, mask: served, route, isSigned: funct3.bit(2).not(), straddles, isSecond },
-          amo: { valid: proceeds.and(isAmo), funct5: funct7.slice(6, 2) },
+          amo: { valid: proceeds.and(isAmo), funct5 },
           operand: mux(isAmo, leaderRs2, parts?.out.firstWord ?? leaderRs2),
         },
       },

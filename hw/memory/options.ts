@@ -40,3 +40,11 @@ export function lineWordsOf(shape: Pick<MemoryShape, "coalescer" | "line-bytes" 
 export function scratchpadRowsOf(shape: MemoryShape): number {
   return shape["scratchpad-bytes"] / (4 * lineWordsOf(shape));
 }
+
+export function geometryOf(
+  shape: CachedShape,
+  level: "icache" | "l1" | "l2",
+): Record<"lineWords" | "sets" | "ways", number> {
+  const [lineWords, ways] = [lineWordsOf(shape), shape[`${level}-ways`]];
+  return { lineWords, ways, sets: shape[`${level}-bytes`] / (4 * lineWords * ways) };
+}

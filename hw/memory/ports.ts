@@ -1,7 +1,7 @@
 import { Bool, Valid } from "../../sim/hdl/index.ts";
 import { LineEvent } from "../caches/cache.ts";
-import { RegisterWrite, SomeWarp, Warp, WarpSet, Word } from "../types.ts";
-import { Access, LineOf, LineWrite, MemoryRead, StrobesOf } from "./access.ts";
+import { CodeRequest, RegisterWrite, SomeWarp, WarpSet, Word } from "../types.ts";
+import { Access, FirstWord, LineOf, LineWrite, MemoryRead, StrobesOf } from "./access.ts";
 import type { CachedShape, MemoryShape } from "./options.ts";
 
 /** What lies outside the core: a memory that answers in the next cycle, and a host that may need to look into the caches. */
@@ -27,7 +27,7 @@ export const memoryPorts = (shape: CachedShape) => ({
     ...outsidePorts(shape).inputs,
     access: Access(shape),
     isWritten: Bool,
-    codeRequest: Valid({ warp: Warp(shape), address: Word }),
+    codeRequest: CodeRequest(shape),
     redirect: SomeWarp(shape),
     flushesCode: Bool,
   },
@@ -36,7 +36,7 @@ export const memoryPorts = (shape: CachedShape) => ({
     /** While this is clear, no memory instruction may issue. */
     hasRoom: Bool,
     loaded: RegisterWrite(shape),
-    firstWord: Valid({ warp: Warp(shape), word: Word }),
+    firstWord: FirstWord(shape),
     /** A cycle after its request. If it is not valid, the warp is `parked` for a while. */
     code: Valid({ word: Word }),
     parked: WarpSet(shape),

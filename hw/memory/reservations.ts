@@ -1,7 +1,7 @@
 import { Bool, Index, Lanes, UInt, Valid, blend, block, lanesOf, mux, type Bits } from "../../sim/hdl/index.ts";
 import { folded } from "../lib/arithmetic.ts";
 import { Mask, Warp, Word, Words } from "../types.ts";
-import { wordInLine } from "./access.ts";
+import { offsetBits, wordInLine } from "./access.ts";
 import { lineWordsOf, type MemoryShape } from "./options.ts";
 
 const LINE_TAG_BITS = 10;
@@ -24,9 +24,7 @@ export const reservations = block(
   }),
   (m, { access, reserving, dropping, write }, shape) => {
     const Tag = { line: UInt(LINE_TAG_BITS), word: Index(lineWordsOf(shape)) };
-    const lineTagOf = (address: Bits): Bits => {
-      return folded(address.slice(31, 2 + Tag.word.width), LINE_TAG_BITS);
-    };
+    const lineTagOf = (address: Bits): Bits => folded(address.slice(31, offsetBits(shape)), LINE_TAG_BITS);
     const asked = { line: lineTagOf(access.address), word: wordInLine(access.address, shape) };
     const hit = { line: lineTagOf(write.address), word: wordInLine(write.address, shape) };
 

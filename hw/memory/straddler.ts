@@ -1,5 +1,6 @@
 import { Bool, Index, Lanes, Valid, block } from "../../sim/hdl/index.ts";
 import { SomeWarp, Warp, Word, type Shape } from "../types.ts";
+import { FirstWord } from "./access.ts";
 
 /**
  * An access that lies in two words takes two issues, for the leader alone. This remembers the first. Any other issue of
@@ -11,8 +12,8 @@ export const straddler = block(
     inputs: {
       upcoming: SomeWarp(shape),
       issue: Valid({ warp: Warp(shape), leader: Index(shape.lanes), straddles: Bool }),
-      /** What the first issue of a load found. It comes before the second issues. */
-      found: Valid({ warp: Warp(shape), word: Word }),
+      /** It comes before the second issue. */
+      found: FirstWord(shape),
     },
     outputs: {
       isSecond: Bool,

@@ -1,5 +1,5 @@
 import type { Config } from "../../hw/config.ts";
-import { lineWordsOf } from "../../hw/memory/options.ts";
+import { geometryOf } from "../../hw/memory/options.ts";
 import { shapeOf } from "../../hw/paths/trackers.ts";
 import type { Translation } from "../../sim/vcd/save-file.ts";
 import type { View, ViewGroup, ViewRow } from "../../sim/vcd/view.ts";
@@ -23,8 +23,7 @@ const FIRST_MISS_CYCLES = 38;
 /** About when the first instruction arrives. With caches, that is after a sweep of the instruction cache and a miss. */
 function firstFetchCycle(config: Config): number {
   if (config.memory !== "cached") return 0;
-  const lineWords = lineWordsOf(config);
-  const sets = config["icache-bytes"] / (4 * lineWords * config["icache-ways"]);
+  const { sets, lineWords } = geometryOf(config, "icache");
   return (
     sets + config["dram-latency"] + (config["l2-bytes"] > 0 ? config["l2-latency"] : 0) + lineWords + FIRST_MISS_CYCLES
   );

@@ -1,19 +1,13 @@
 /** One access serves all aligned lanes in the leader's line, of any size and in any order. That takes two crossbars. */
-import { block, broadcast, concat, constant, mux, zip, type Bits, type LaneVector } from "../../../sim/hdl/index.ts";
-import { bytesOf, isAligned, offsetBits, wordInLine } from "../access.ts";
+import { block, broadcast, concat, constant, mux, zip } from "../../../sim/hdl/index.ts";
+import { lanesByKey } from "../../lib/lanes-by-key.ts";
+import { bytesOf, isAligned, isSameLine, offsetBits, wordInLine } from "../access.ts";
 import { lineWordsOf } from "../options.ts";
 import { arbiterPorts, gatherPorts, inPlace, loadedFrom, scatterPorts, type Coalescer } from "./ports.ts";
 
-/** Returns a function that gives the mask of the lanes whose key is `key`. It can be called for many keys at once. */
-export function lanesByKey(keys: LaneVector<Bits>): (key: Bits) => Bits {
-  const planes = Array.from({ length: keys.each.width }, (_, bit) => keys.map((key) => key.bit(bit)).toMask());
-  return (key) =>
-    planes.reduce((lanes, plane, bit) => lanes.and(mux(key.bit(bit), plane, plane.not())), constant(-1, keys.count));
-}
-
 const arbiter = block("line_arbiter", arbiterPorts, (_, { addresses, mask, leaderAddress, size }, shape) => {
   const low = offsetBits(shape);
-  const inLine = mask.and(addresses.map((address) => address.slice(31, low).eq(leaderAddress.slice(31, low))).toMask());
+  const inLine = mask.and(addresses.map((address) => isSameLine(address, leaderAddress, shape)).toMask());
   const route = {
     size,
     leaderOffset: leaderAddress.truncate(low),

@@ -4,7 +4,7 @@
  */
 import { blend, block, broadcast, maskLanes, mux, type Bits } from "../../../sim/hdl/index.ts";
 import { selectLane } from "../../lib/select-lane.ts";
-import { Size, bytesOf, isAligned, offsetBits, wordInLine } from "../access.ts";
+import { Size, bytesOf, isAligned, isSameLine, offsetBits, wordInLine } from "../access.ts";
 import { arbiterPorts, gatherPorts, inPlace, loadedFrom, scatterPorts, type Coalescer } from "./ports.ts";
 
 const arbiter = block("pattern_arbiter", arbiterPorts, (_, { addresses, mask, leaderAddress, size }, shape) => {
@@ -12,7 +12,7 @@ const arbiter = block("pattern_arbiter", arbiterPorts, (_, { addresses, mask, le
   const lanesWhere = (test: (address: Bits, lane: Bits) => Bits): Bits => mask.and(addresses.map(test).toMask());
 
   const leaderOffset = leaderAddress.truncate(low);
-  const inLine = lanesWhere((address) => address.slice(31, low).eq(leaderAddress.slice(31, low)));
+  const inLine = lanesWhere((address) => isSameLine(address, leaderAddress, shape));
   const withLeader = lanesWhere((address) => address.truncate(low).eq(leaderOffset));
   const onOwnWord = lanesWhere((address, lane) => address.truncate(low).eq(lane.extend(low).shl(2)));
   const inSequence = mux(
