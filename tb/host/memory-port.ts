@@ -1,7 +1,7 @@
 import type { Config } from "../../hw/config.ts";
 import { lineWordsOf } from "../../hw/memory/options.ts";
 import type { Simulator } from "../../sim/kernel/simulator.ts";
-import type { Layout } from "./loader.ts";
+import type { Layout } from "./layout.ts";
 import type { TestbedPorts } from "./testbed.ts";
 
 /** An access that takes longer than this has been lost. */

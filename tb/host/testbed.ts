@@ -7,7 +7,7 @@ import { Bool, Valid, block, type Circuit } from "../../sim/hdl/index.ts";
 import type { MemoryPorts } from "../../sim/kernel/engine.ts";
 import type { ValueOf } from "../../sim/kernel/port-values.ts";
 import { Simulator, type SimulatorOptions } from "../../sim/kernel/simulator.ts";
-import { MEMORY_LIMIT } from "./loader.ts";
+import { MEMORY_LIMIT } from "./layout.ts";
 
 const testbedPorts = (config: Config) => ({
   inputs: { ...corePorts(config).inputs, watch: Valid({ address: Word }) },

@@ -1,7 +1,7 @@
 /** What the three kinds of host call share. */
 import type { MainMemory } from "../../sim/kernel/main-memory.ts";
 import type { Files } from "./files.ts";
-import type { Layout } from "./loader.ts";
+import type { Layout } from "./layout.ts";
 import type { MemoryPort } from "./memory-port.ts";
 
 /** A program's clocks count simulated time at this rate, from zero. */
@@ -48,6 +48,10 @@ export class World {
       parts.push(end < 0 ? part : part.subarray(0, end));
       if (end >= 0) return Buffer.concat(parts);
     }
+  }
+
+  readText(address: number): string {
+    return this.readString(address).toString();
   }
 
   write(address: number, bytes: Uint8Array): void {
