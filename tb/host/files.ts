@@ -32,6 +32,9 @@ export interface OpenMode {
 export type Stream = "stdin" | "stdout" | "stderr";
 type OpenFile = { descriptor: number; position: number; appends: boolean } | { bytes: Uint8Array; position: number };
 
+/** The handles of the streams. */
+export const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+
 const MAX_OPEN_FILES = 256;
 
 export class Files {
@@ -81,7 +84,7 @@ export class Files {
     const file = this.fileOf(handle);
     if (typeof file === "object" && "descriptor" in file) fs.closeSync(file.descriptor);
     // The three streams stay open, as the harts share them.
-    if (handle > 2) this.handles[handle] = undefined;
+    if (handle > STDERR) this.handles[handle] = undefined;
   }
 
   closeAll(): void {

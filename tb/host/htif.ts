@@ -1,11 +1,11 @@
 import { exited, stopped, type Ending } from "./ending.ts";
+import { STDIN, STDOUT } from "./files.ts";
 import { hexWord } from "./symbols.ts";
-import type { Service } from "./system-calls.ts";
+import { SystemCall, type Service } from "./system-calls.ts";
 import type { World } from "./world.ts";
 
 /** The upper half of a request: its device and its command. */
 const Command = { system: 0, readChar: 0x0100_0000, writeChar: 0x0101_0000 };
-const [STDIN, STDOUT] = [0, 1];
 
 /**
  * The host-target interface of Spike and riscv-tests: a program asks for something by writing the 64-bit word `tohost`.
@@ -19,7 +19,7 @@ export class Htif {
   constructor(
     private readonly world: World,
     private readonly services: Partial<Record<number, Service>>,
-    readonly tohost: number,
+    private readonly tohost: number,
     private readonly fromhost: number | undefined,
   ) {}
 
@@ -80,7 +80,7 @@ export class Htif {
   private proxy(block: number): number | Ending {
     const [number, ...given] = this.world.readWords(block, 12).filter((_, index) => index % 2 === 0);
     // The proxy gives the length of a path after it.
-    if (number === 56) given.splice(2, 1);
+    if (number === SystemCall.openat) given.splice(2, 1);
     const result =
       this.services[number]?.call(given) ??
       stopped(

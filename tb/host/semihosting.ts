@@ -1,6 +1,6 @@
 /** RISC-V semihosting, which takes its operations from Arm's. */
 import { exited, stopped, type Ending } from "./ending.ts";
-import { ERRNO, FileError, type OpenMode } from "./files.ts";
+import { ERRNO, FileError, STDIN, STDOUT, type OpenMode } from "./files.ts";
 import { CYCLES_PER_SECOND, wordsOf, type World } from "./world.ts";
 
 /** The two instructions around an `ebreak` that mark it as a call. */
@@ -17,7 +17,6 @@ const Operation = {
 /** The argument of these is not the address of a block of parameters. */
 const WITHOUT_BLOCK = [Operation.writeChar, Operation.writeString, Operation.readChar, Operation.exit, Operation.errno];
 const APPLICATION_EXIT = 0x20026;
-const [STDIN, STDOUT] = [0, 1];
 /** The magic number, then bits for the extended exit and for stderr. */
 const FEATURES = Buffer.from("SHFB\x03", "latin1");
 
@@ -46,7 +45,6 @@ export class Semihosting {
     const { world } = this;
     const { files, layout } = world;
     const [first, second, third] = WITHOUT_BLOCK.includes(operation) ? [] : world.readWords(argument, 3);
-    const textAt = (address: number): string => world.readString(address).toString();
     switch (operation) {
       case Operation.open:
         return this.open(world.readString(first).subarray(0, third).toString(), second);
@@ -79,10 +77,10 @@ export class Semihosting {
         this.giveText(`tmp${second & 0xff}`, first, third);
         return 0;
       case Operation.remove:
-        files.remove(textAt(first));
+        files.remove(world.readText(first));
         return 0;
       case Operation.rename:
-        files.rename(textAt(first), textAt(third));
+        files.rename(world.readText(first), world.readText(third));
         return 0;
       case Operation.clock:
         return Math.floor((100 * world.cycle) / CYCLES_PER_SECOND);

@@ -10,6 +10,13 @@ export interface Service {
   call(given: readonly number[]): number | Ending;
 }
 
+// prettier-ignore
+export const SystemCall = {
+  unlinkat: 35, faccessat: 48, openat: 56, close: 57, lseek: 62, read: 63, write: 64, writev: 66, fstatat: 79,
+  fstat: 80, exit: 93, exit_group: 94, gettimeofday: 169, getpid: 172, brk: 214, clock_gettime64: 403,
+  open: 1024, unlink: 1026, access: 1033, stat: 1038,
+};
+
 const FileType = { terminal: 0o020000, folder: 0o040000, regular: 0o100000 };
 const MAX_VECTORS = 1024;
 
@@ -18,7 +25,6 @@ export function systemCalls(world: World): Partial<Record<number, Service>> {
   const { files, layout } = world;
   let programBreak = layout.heap;
 
-  const textAt = (address: number): string => world.readString(address).toString();
   const exit = (code: number): Ending => exited(code | 0);
   const describe = (address: number, type: number, size: number): 0 => {
     // Linux's `struct stat`, as far as st_blocks.
@@ -30,7 +36,7 @@ export function systemCalls(world: World): Partial<Record<number, Service>> {
     return 0;
   };
   const stat = (path: number, address: number): 0 => {
-    const stats = files.stat(textAt(path));
+    const stats = files.stat(world.readText(path));
     return describe(address, stats.isDirectory() ? FileType.folder : FileType.regular, stats.size);
   };
   const giveTime = (address: number, partsPerSecond: number): 0 => {
@@ -43,43 +49,43 @@ export function systemCalls(world: World): Partial<Record<number, Service>> {
     world.writeFile(handle, address, length);
     return length;
   };
-  const access = (path: number): 0 => (files.stat(textAt(path)), 0);
-  const unlink = (path: number): 0 => (files.remove(textAt(path)), 0);
-  const open = (path: number, flags: number): number => files.open(textAt(path), openModeOf(flags));
+  const access = (path: number): 0 => (files.stat(world.readText(path)), 0);
+  const unlink = (path: number): 0 => (files.remove(world.readText(path)), 0);
+  const open = (path: number, flags: number): number => files.open(world.readText(path), openModeOf(flags));
 
   return {
-    35: service((_folder, path) => unlink(path)),
-    48: service((_folder, path) => access(path)),
-    56: service((_folder, path, flags) => open(path, flags)),
-    57: service((handle) => (files.close(handle), 0)),
-    62: service((handle, offset, whence) => {
+    [SystemCall.unlinkat]: service((_folder, path) => unlink(path)),
+    [SystemCall.faccessat]: service((_folder, path) => access(path)),
+    [SystemCall.openat]: service((_folder, path, flags) => open(path, flags)),
+    [SystemCall.close]: service((handle) => (files.close(handle), 0)),
+    [SystemCall.lseek]: service((handle, offset, whence) => {
       if (whence > 2) throw new FileError(ERRNO.EINVAL);
       return files.seek(handle, offset | 0, (["start", "here", "end"] as const)[whence]);
     }),
-    63: service((handle, address, most) => world.readFile(handle, address, most)),
-    64: service(write),
-    66: service((handle, vectors, count) => {
+    [SystemCall.read]: service((handle, address, most) => world.readFile(handle, address, most)),
+    [SystemCall.write]: service(write),
+    [SystemCall.writev]: service((handle, vectors, count) => {
       if (count > MAX_VECTORS) throw new FileError(ERRNO.EINVAL);
       const starts = Array.from({ length: count }, (_, index) => vectors + 8 * index);
       return starts.reduce((sum, at) => sum + write(handle, world.readWord(at), world.readWord(at + 4)), 0);
     }),
-    79: service((_folder, path, address) => stat(path, address)),
-    80: service((handle, address) => {
+    [SystemCall.fstatat]: service((_folder, path, address) => stat(path, address)),
+    [SystemCall.fstat]: service((handle, address) => {
       const size = files.sizeOf(handle);
       return describe(address, size === undefined ? FileType.terminal : FileType.regular, size ?? 0);
     }),
-    93: service(exit),
-    94: service(exit),
-    169: service((address) => giveTime(address, 1e6)),
-    172: service(() => 1),
-    214: service((wanted) =>
+    [SystemCall.exit]: service(exit),
+    [SystemCall.exit_group]: service(exit),
+    [SystemCall.gettimeofday]: service((address) => giveTime(address, 1e6)),
+    [SystemCall.getpid]: service(() => 1),
+    [SystemCall.brk]: service((wanted) =>
       wanted >= layout.heap && wanted <= layout.heapLimit ? (programBreak = wanted) : programBreak,
     ),
-    403: service((_clock, address) => giveTime(address, 1e9)),
-    1024: service(open),
-    1026: service(unlink),
-    1033: service(access),
-    1038: service(stat),
+    [SystemCall.clock_gettime64]: service((_clock, address) => giveTime(address, 1e9)),
+    [SystemCall.open]: service(open),
+    [SystemCall.unlink]: service(unlink),
+    [SystemCall.access]: service(access),
+    [SystemCall.stat]: service(stat),
   };
 }
 
