@@ -1,11 +1,12 @@
 import type { Config } from "../../hw/config.ts";
 import { decode, lengthOf } from "../model/decode.ts";
 import { implementsExtension } from "../model/csrs.ts";
+import type { CAUSES } from "../model/machine.ts";
 import { disassemble } from "./disassemble.ts";
 import { hexWord, type Symbols } from "./symbols.ts";
 
 export interface Trap {
-  readonly cause: "misalignedLoad" | "misalignedStore" | "misalignedJump" | "illegalInstruction" | "ebreak" | "ecall";
+  readonly cause: keyof typeof CAUSES;
   readonly hart: number;
   readonly pc: number;
   /** As it stands in memory. */

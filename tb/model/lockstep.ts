@@ -2,6 +2,7 @@ import type { Config } from "../../hw/config.ts";
 import type { Netlist } from "../../sim/hdl/netlist.ts";
 import type { ProbeWords } from "../../sim/kernel/engine.ts";
 import { CycleTracer } from "../../sim/kernel/tracers.ts";
+import { CoreSignals } from "../host/core-signals.ts";
 import { disassemble, REGISTER_NAMES } from "../host/disassemble.ts";
 import { hexWord, type Symbols } from "../host/symbols.ts";
 import type { CommitLog } from "./commit-log.ts";
@@ -39,12 +40,8 @@ export class Lockstep extends CycleTracer {
     private readonly symbols: Symbols,
     private readonly log?: CommitLog,
   ) {
-    const nets = netlist.scopes.flatMap((scope) => scope.nets);
-    super(
-      FIELDS.flatMap((field) =>
-        nets.filter(({ path }) => path.join(".") === `retirement.${field}`).map(({ node }) => ({ node })),
-      ),
-    );
+    const signals = new CoreSignals(netlist);
+    super(FIELDS.map((field) => ({ node: signals.named(`retirement.${field}`) })));
     this.awaited = new Array<Awaited | undefined>(32 * machine.pcs.length).fill(undefined);
   }
 

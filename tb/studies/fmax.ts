@@ -10,6 +10,7 @@ import { estimateArea } from "../../sim/area/estimate.ts";
 import { runFlow } from "../../sim/area/synthesis.ts";
 import { Bool, UInt, block, concat, elaborate, fromBits, mux, toBits, zero } from "../../sim/hdl/index.ts";
 import { table } from "../report/table.ts";
+import { median } from "./means.ts";
 
 const HX8K_RAM_BLOCKS = 32;
 const SEEDS = [1, 2, 3];
@@ -56,8 +57,8 @@ async function measure(config: Config): Promise<string> {
   if (ramBlocks > HX8K_RAM_BLOCKS) return `needs ${ramBlocks} RAM blocks`;
   // Older versions of nextpnr take these notes on the hierarchy for cells.
   const netlist = await runFlow(circuit, { device: "ice40" }, "delete t:$scopeinfo; write_json result.json");
-  const rates = SEEDS.map((seed) => placeAndRoute(netlist, seed)).toSorted((a, b) => a - b);
-  return `${rates[SEEDS.length >> 1].toFixed(1)} MHz, depth ${depth}`;
+  const rates = SEEDS.map((seed) => placeAndRoute(netlist, seed));
+  return `${median(rates).toFixed(1)} MHz, depth ${depth}`;
 }
 
 const trackers = ["path-list", "per-thread-pc"] as const;
