@@ -3,7 +3,8 @@ import { dependencyOrder } from "../hdl/order.ts";
 import { END_OF_CYCLE, numberProbeWords } from "./engine.ts";
 import type { Engine, Harness, MemoryReadPort, MemoryWritePort, Probe, ProbeWords, RunRequest } from "./engine.ts";
 import { MainMemory } from "./main-memory.ts";
-import { applyOperator, packBits } from "./operators.ts";
+import { applyOperator } from "./operators.ts";
+import { packBits, unpackBits, wordAt } from "./words.ts";
 
 /** One value per lane; a scalar has one. Never changed in place. */
 type Value = readonly bigint[];
@@ -64,7 +65,7 @@ export class Interpreter implements Engine {
     this.harness.probes.forEach((probe, index) => {
       this.probeValues(probe).forEach((value, lane) => {
         this.probeWords[index][lane].forEach((word, position) => {
-          const bits = Number(BigInt.asUintN(32, value >> BigInt(32 * position)));
+          const bits = wordAt(value, position);
           if (bits !== (this.tracedWords[word] ?? 0)) records.push(word, bits);
           this.tracedWords[word] = bits;
         });
@@ -146,7 +147,7 @@ export class Interpreter implements Engine {
       case "pack":
         return [packBits(this.valueOf(args[0]))];
       case "unpack":
-        return eachLane(node, (lane) => (this.laneOf(args[0], 0) >> BigInt(lane)) & 1n);
+        return unpackBits(this.laneOf(args[0], 0), node.lanes);
       default:
         return eachLane(node, (lane) =>
           applyOperator(

@@ -41,8 +41,3 @@ export function isWordOp(op: string): op is WordOp {
 export function applyOperator(op: WordOp, shape: OperatorShape, [a, b, c]: readonly bigint[]): bigint {
   return BigInt.asUintN(shape.width, BigInt(MEANINGS[op](shape, a, b, c)));
 }
-
-/** One-bit lanes as a word, lane 0 in bit 0. */
-export function packBits(bits: readonly bigint[]): bigint {
-  return bits.reduce((word, bit, lane) => word | (bit << BigInt(lane)), 0n);
-}

@@ -1,6 +1,7 @@
 /** Tracers that read a few signals, and that share one simulator. */
 import { END_OF_CYCLE, wordCountOf, type Probe, type ProbeWords } from "./engine.ts";
 import type { Tracer } from "./simulator.ts";
+import { joinWords } from "./words.ts";
 
 /** Keeps the present value of each traced word, and calls `onCycle` in every cycle. */
 export abstract class CycleTracer implements Tracer {
@@ -31,6 +32,11 @@ export abstract class CycleTracer implements Tracer {
   /** The cycles that are traced from here on do not take place. */
   stop(): void {
     this.isStopped = true;
+  }
+
+  /** The present value in these trace words. */
+  protected valueIn(words: readonly number[]): bigint {
+    return joinWords(words.map((word) => this.words[word]));
   }
 
   protected abstract onCycle(): void;

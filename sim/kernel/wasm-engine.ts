@@ -4,7 +4,7 @@ import { rangesOf, type Range, type Storage } from "./compile/storage.ts";
 import { ASSERTION_FAILED, PAUSED, probeShape } from "./engine.ts";
 import type { Engine, Harness, ProbeWords, RunRequest } from "./engine.ts";
 import { MainMemory } from "./main-memory.ts";
-import { packBits } from "./operators.ts";
+import { joinWords, packBits, unpackBits, wordAt } from "./words.ts";
 
 interface KernelExports {
   run(cycles: number, stopMask: number, traced: number): number;
@@ -67,16 +67,15 @@ export class WasmEngine implements Engine {
   }
 
   write(node: Node, values: readonly bigint[]): void {
-    const { address, bytes } = this.kernel.dirtyFlags;
     const storages = this.kernel.held.get(node);
     if (!storages) return;
     const { width } = probeShape({ node });
     (node.width === 1 ? [packBits(values)] : values).forEach((value, lane) => {
       wordAddresses(storages, lane, width).forEach((at, position) => {
-        this.memory.view.setUint32(at, Number(BigInt.asUintN(32, value >> BigInt(32 * position))), true);
+        this.memory.view.setUint32(at, wordAt(value, position), true);
       });
     });
-    new Uint8Array(this.memory.wasm.buffer, address, bytes).fill(0xff);
+    this.wakeAll();
     this.isObserved = false;
   }
 
@@ -86,14 +85,9 @@ export class WasmEngine implements Engine {
     const storages = this.kernel.observed.get(node) ?? [];
     const { values, width } = probeShape({ node });
     const words = Array.from({ length: values }, (_, lane) =>
-      wordAddresses(storages, lane, width).reduceRight(
-        (upper, address) => (upper << 32n) | BigInt(this.memory.view.getUint32(address, true)),
-        0n,
-      ),
+      joinWords(wordAddresses(storages, lane, width).map((address) => this.memory.view.getUint32(address, true))),
     );
-    return values < node.lanes
-      ? Array.from({ length: node.lanes }, (_, lane) => (words[0] >> BigInt(lane)) & 1n)
-      : words;
+    return values < node.lanes ? unpackBits(words[0], node.lanes) : words;
   }
 
   count(counter: Counter): bigint {
@@ -122,12 +116,17 @@ export class WasmEngine implements Engine {
   }
 
   private takeResetValues(): void {
-    const { dirtyFlags, counters } = this.kernel;
     for (const { node, reset } of this.netlist.registers) {
       if (reset !== undefined) this.write(node, new Array<bigint>(Math.max(node.lanes, 1)).fill(reset));
     }
-    for (const { address } of counters.values()) this.memory.view.setBigUint64(address, 0n);
-    new Uint8Array(this.memory.wasm.buffer, dirtyFlags.address, dirtyFlags.bytes).fill(0xff);
+    for (const { address } of this.kernel.counters.values()) this.memory.view.setBigUint64(address, 0n);
+    this.wakeAll();
+  }
+
+  /** The kernel cannot tell what was changed from outside. */
+  private wakeAll(): void {
+    const { address, bytes } = this.kernel.dirtyFlags;
+    new Uint8Array(this.memory.wasm.buffer, address, bytes).fill(0xff);
   }
 
   snapshot(ignore: (scope: Scope) => boolean): Uint8Array {

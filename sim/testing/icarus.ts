@@ -4,35 +4,30 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Net, Netlist } from "../hdl/netlist.ts";
 import { totalWidth } from "../hdl/storage-forms.ts";
-import { END_OF_CYCLE, probeShape, type ProbeWords } from "../kernel/engine.ts";
-import type { Tracer } from "../kernel/simulator.ts";
+import { probeShape, type ProbeWords } from "../kernel/engine.ts";
+import { CycleTracer } from "../kernel/tracers.ts";
 import { toVerilog } from "../verilog/export.ts";
 
 /** Give it to a `Simulator` as its tracer. */
-export class PortRecorder implements Tracer {
-  readonly from = 0;
-  readonly to = Infinity;
-  readonly probes: Net[];
+export class PortRecorder extends CycleTracer {
+  declare readonly probes: readonly Net[];
   /** The cycles in which reset was held. */
   readonly resets = new Set<number>();
   /** For each cycle, the value of each port. */
   private readonly cycles: bigint[][] = [];
-  private readonly words: number[] = [];
   private layout: readonly ProbeWords[] = [];
 
   constructor(private readonly netlist: Netlist) {
-    this.probes = netlist.top.nets.filter(({ kind, node }) => ["input", "output"].includes(kind) && node.width > 0);
+    super(netlist.top.nets.filter(({ kind, node }) => ["input", "output"].includes(kind) && node.width > 0));
   }
 
-  begin(layout: readonly ProbeWords[]): void {
+  override begin(layout: readonly ProbeWords[]): void {
+    super.begin(layout);
     this.layout = layout;
   }
 
-  onTrace(records: Uint32Array): void {
-    for (let at = 0; at < records.length; at += 2) {
-      if (records[at] === END_OF_CYCLE) this.cycles.push(this.probes.map((_, port) => this.valueOf(port)));
-      else this.words[records[at]] = records[at + 1];
-    }
+  protected override onCycle(): void {
+    this.cycles.push(this.probes.map((_, port) => this.portValue(port)));
   }
 
   /** Returns a line for each output that differs in some cycle, then one with the number of cycles compared. */
@@ -79,10 +74,8 @@ export class PortRecorder implements Tracer {
       .split("\n");
   }
 
-  private valueOf(port: number): bigint {
+  private portValue(port: number): bigint {
     const { width } = probeShape(this.probes[port]);
-    const laneValue = (words: readonly number[]): bigint =>
-      words.reduceRight((upper, word) => (upper << 32n) | BigInt(this.words[word] ?? 0), 0n);
-    return this.layout[port].reduceRight((upper, words) => (upper << BigInt(width)) | laneValue(words), 0n);
+    return this.layout[port].reduceRight((upper, words) => (upper << BigInt(width)) | this.valueIn(words), 0n);
   }
 }

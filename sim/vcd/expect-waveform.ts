@@ -5,6 +5,7 @@ import { HdlError } from "../hdl/errors.ts";
 import type { ProbeWords } from "../kernel/engine.ts";
 import { Simulator } from "../kernel/simulator.ts";
 import { CycleTracer } from "../kernel/tracers.ts";
+import { unpackBits } from "../kernel/words.ts";
 import { suggestion } from "../usage-error.ts";
 import { dottedName, isSmallRam, variablesOf, type Variable } from "./variables.ts";
 import { waveformLines, type WaveRow } from "./waveform-text.ts";
@@ -92,7 +93,7 @@ function drive(
 ): void {
   if (value === undefined) return;
   if (node.width > 1 || node.lanes === 0) simulator.setLane(node, lane, value);
-  else for (let bit = 0; bit < node.lanes; bit++) simulator.setLane(node, bit, (value >> BigInt(bit)) & 1n);
+  else unpackBits(value, node.lanes).forEach((bit, index) => simulator.setLane(node, index, bit));
 }
 
 class ValueTracer extends CycleTracer {
@@ -111,8 +112,6 @@ class ValueTracer extends CycleTracer {
   }
 
   protected override onCycle(): void {
-    this.valueWords.forEach((words, index) => {
-      this.values[index].push(words.reduceRight((upper, word) => (upper << 32n) | BigInt(this.words[word] >>> 0), 0n));
-    });
+    this.valueWords.forEach((words, index) => this.values[index].push(this.valueIn(words)));
   }
 }

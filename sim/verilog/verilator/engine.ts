@@ -2,6 +2,7 @@ import type { Counter, Netlist, Node, Scope } from "../../hdl/netlist.ts";
 import { ASSERTION_FAILED, END_OF_CYCLE, PAUSED, numberProbeWords, probeShape } from "../../kernel/engine.ts";
 import type { Engine, Harness, ProbeWords, RunRequest } from "../../kernel/engine.ts";
 import { MainMemory } from "../../kernel/main-memory.ts";
+import { joinWords, unpackBits, wordAt } from "../../kernel/words.ts";
 import { toVerilog } from "../export.ts";
 import { signalNamed } from "../expression.ts";
 import { loadModel } from "./build.ts";
@@ -68,7 +69,7 @@ export class VerilatorEngine implements Engine {
     if (start === undefined) return;
     const bits = values.reduceRight((upper, value) => (upper << BigInt(input.width)) | value, 0n);
     for (let word = 0; 32 * word < input.width * values.length; word++) {
-      this.settings[start + word] = Number(BigInt.asUintN(32, bits >> BigInt(32 * word)));
+      this.settings[start + word] = wordAt(bits, word);
     }
     this.hasNewSettings = true;
   }
@@ -76,15 +77,13 @@ export class VerilatorEngine implements Engine {
   read(node: Node): bigint[] {
     const words = this.peek(this.items.get(node));
     const { values } = probeShape({ node });
+    if (values < node.lanes) return unpackBits(joinWords(words), node.lanes);
     const each = words.length / values;
-    const valueAt = (index: number): bigint => numberOf(words.subarray(each * index, each * (index + 1)));
-    return Array.from({ length: Math.max(node.lanes, 1) }, (_, lane) =>
-      values < node.lanes ? (valueAt(0) >> BigInt(lane)) & 1n : valueAt(lane),
-    );
+    return Array.from({ length: values }, (_, lane) => joinWords(words.subarray(each * lane, each * (lane + 1))));
   }
 
   count(counter: Counter): bigint {
-    return numberOf(this.peek(this.items.get(counter)));
+    return joinWords(this.peek(this.items.get(counter)));
   }
 
   run({ cycles, pausable, traced }: RunRequest): number {
@@ -146,8 +145,4 @@ export class VerilatorEngine implements Engine {
     this.traced = words;
     this.harness.onTrace(Uint32Array.from([...records, END_OF_CYCLE, 0]));
   }
-}
-
-function numberOf(words: Uint32Array): bigint {
-  return words.reduceRight((upper, word) => (upper << 32n) | BigInt(word), 0n);
 }
