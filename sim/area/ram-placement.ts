@@ -1,7 +1,7 @@
 /** Decides which RAMs go into block RAM, and which into flip-flops. */
-import picomatch from "picomatch";
 import { scopePath, type Netlist, type Ram } from "../hdl/netlist.ts";
 import { laneMemories, totalWidth } from "../hdl/storage-forms.ts";
+import { nameMatcher } from "../name-glob.ts";
 import type { RamStyle } from "../verilog/rams.ts";
 import { DEVICES, type Device, type DeviceName } from "./devices.ts";
 
@@ -29,9 +29,8 @@ export interface Placement {
   readonly blockShape: Device["ramShapes"][number];
 }
 
-/** A glob may match any run of names, as for signals in waves. */
 export function matchesRam(glob: string, name: string): boolean {
-  return picomatch(`*.${glob}.*`, { bash: true, dot: true })(`_.${name}._`);
+  return nameMatcher(glob)(name);
 }
 
 export function forcedStyle(name: string, force: ForcedStyles = {}): RamStyle | undefined {

@@ -1,7 +1,7 @@
 /** Chooses and names what goes into a dump. */
-import picomatch from "picomatch";
 import { scopePath, type Field, type Netlist, type Ram } from "../hdl/netlist.ts";
 import { probeShape, type Probe } from "../kernel/engine.ts";
+import { nameMatcher } from "../name-glob.ts";
 import { UsageError, suggestion } from "../usage-error.ts";
 import { PlainPaths } from "../plain-names.ts";
 
@@ -61,15 +61,14 @@ export function isSmallRam({ depth, fields }: Ram): boolean {
   return fields.every(({ node }) => depth * Math.max(node.lanes, 1) <= MAX_DEFAULT_RAM_VALUES);
 }
 
-/** A glob may match any run of names in a path: `tracker` picks a whole block, and `pc` every signal of that name. */
 export function selectVariables<V extends Pick<Variable, "path">>(
   variables: readonly V[],
   globs: readonly string[],
 ): V[] {
   const selected = new Set<V>();
   for (const glob of globs) {
-    const matches = picomatch([`*.${glob}.*`], { bash: true, dot: true });
-    const found = variables.filter((variable) => matches(`_.${dottedName(variable)}._`));
+    const matches = nameMatcher(glob);
+    const found = variables.filter((variable) => matches(dottedName(variable)));
     if (found.length === 0) {
       const names = [...new Set(variables.flatMap(({ path }) => path))];
       throw new UsageError(
