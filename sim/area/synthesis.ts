@@ -15,8 +15,8 @@ export interface Synthesised extends Pick<Cost, "luts" | "ffs" | "ramBlocks" | "
   readonly tool: string;
 }
 
-/** Runs a Yosys script on design.v. Returns the file that it writes. */
-type Yosys = (script: string, verilog: string, result: string) => Promise<string>;
+/** Runs a Yosys script on design.v. Returns the result.json that it writes. */
+type Yosys = (script: string, verilog: string) => Promise<string>;
 
 interface Flow {
   readonly yosys: Yosys;
@@ -70,22 +70,22 @@ export function runFlow(netlist: Netlist, options: AreaOptions, ending: string):
   const told = [...placeRams(netlist, options)].filter(([, { forced }]) => forced || !placesRams);
   const styles = new Map(told.map(([ram, { style }]) => [ram, style]));
   const { text, top } = toVerilog(netlist, { ramStyle: (ram) => styles.get(ram) });
-  return yosys(`read_verilog design.v; ${steps(`${command} -top ${top.name}`)}; ${ending}`, text, "result.json");
+  return yosys(`read_verilog design.v; ${steps(`${command} -top ${top.name}`)}; ${ending}`, text);
 }
 
-async function packagedYosys(script: string, verilog: string, result: string): Promise<string> {
+async function packagedYosys(script: string, verilog: string): Promise<string> {
   const { runYosys } = await import("@yowasp/yosys");
   let log = "";
   const note = (bytes: Uint8Array | null): void => void (log += Buffer.from(bytes ?? []).toString());
   try {
     const files = await runYosys(["-q", "-p", script], { "design.v": verilog }, { stdout: note, stderr: note });
-    return files?.[result] as string;
+    return files?.["result.json"] as string;
   } catch (error) {
     throw failure(`${log}\n${(error as Error).message}`);
   }
 }
 
-async function installedYosys(script: string, verilog: string, result: string): Promise<string> {
+async function installedYosys(script: string, verilog: string): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), "cordee-yosys-"));
   try {
     writeFileSync(join(folder, "design.v"), verilog);
@@ -98,7 +98,7 @@ async function installedYosys(script: string, verilog: string, result: string): 
       );
     })) as [number | null];
     if (status !== 0) throw failure(log);
-    return readFileSync(join(folder, result), "utf8");
+    return readFileSync(join(folder, "result.json"), "utf8");
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

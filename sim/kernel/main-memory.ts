@@ -61,10 +61,6 @@ export class MainMemory {
     return new DataView(this.read(address, 4).buffer).getUint32(0, true);
   }
 
-  writeWord(address: number, word: number): void {
-    this.write(address, Uint8Array.of(word, word >>> 8, word >>> 16, word >>> 24));
-  }
-
   hasRoomAt(address: number): boolean {
     return this.view.getUint32(this.entryOf(address), true) !== 0;
   }

@@ -32,7 +32,7 @@ export interface SimulatorOptions extends Pick<Harness, "pause" | "verilatorDump
 
 export class AssertionFailure extends Error {
   constructor(
-    readonly assertion: Assertion,
+    assertion: Assertion,
     readonly cycle: number,
   ) {
     const { site, scope, message } = assertion;
