@@ -107,6 +107,19 @@ describe.skipIf(lacks([GCC, "qemu-riscv32"], "the host calls"))("the host", () =
       );
     });
 
+    test("with the length of a path among the arguments", async () => {
+      const elf = assemble(
+        folder,
+        `la s0, tohost; la t1, block; sw t1, 0(s0); sw zero, 4(s0); 1: lw t1, 64(s0); beqz t1, 1b
+         lw a0, stat + 48; exit a0
+         .data; .space 56; fromhost: .dword 0
+         block: .word 79, 0, -100, -1, path, 0, 5, 0, stat, 0, 0, 0
+         stat: .space 128; path: .string "size"`,
+      );
+      writeFileSync(join(folder, "size"), "seven b");
+      expect(await runElf(elf, CORE, { dir: folder })).toMatchObject({ exitCode: 7 });
+    });
+
     test("at a given address in a stripped file", async () => {
       const elf = assemble(folder, dialogue, ["-Wl,-Tdata=0x4000", "-s"]);
       expect(await runElf(elf, CORE)).toMatchObject({ status: "deadlock" });

@@ -4,6 +4,9 @@ import { hexWord } from "./symbols.ts";
 import { SystemCall, type Service } from "./system-calls.ts";
 import type { World } from "./world.ts";
 
+/** The proxy is given the length of a path after the path. */
+const WITH_PATH_LENGTH = [SystemCall.openat, SystemCall.fstatat, SystemCall.faccessat, SystemCall.unlinkat];
+
 /** The upper half of a request: its device and its command. */
 const Command = { system: 0, readChar: 0x0100_0000, writeChar: 0x0101_0000 };
 
@@ -79,8 +82,7 @@ export class Htif {
   /** The block holds a call's number and arguments as 64-bit words. The result takes the place of the number. */
   private proxy(block: number): number | Ending {
     const [number, ...given] = this.world.readWords(block, 12).filter((_, index) => index % 2 === 0);
-    // The proxy gives the length of a path after it.
-    if (number === SystemCall.openat) given.splice(2, 1);
+    if (WITH_PATH_LENGTH.includes(number)) given.splice(2, 1);
     const result =
       this.services[number]?.call(given) ??
       stopped(
