@@ -29,12 +29,8 @@ export interface Placement {
   readonly blockShape: Device["ramShapes"][number];
 }
 
-export function matchesRam(glob: string, name: string): boolean {
-  return nameMatcher(glob)(name);
-}
-
 export function forcedStyle(name: string, force: ForcedStyles = {}): RamStyle | undefined {
-  return (["flip-flops", "block"] as const).find((style) => force[style]?.some((glob) => matchesRam(glob, name)));
+  return (["flip-flops", "block"] as const).find((style) => force[style]?.some((glob) => nameMatcher(glob)(name)));
 }
 
 export function namedRams({ scopes }: Netlist, within?: string): Map<Ram, string> {

@@ -1,4 +1,5 @@
-import { matchesRam, type ForcedStyles } from "../../sim/area/ram-placement.ts";
+import type { ForcedStyles } from "../../sim/area/ram-placement.ts";
+import { nameMatcher } from "../../sim/name-glob.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import type { Flags } from "./flags.ts";
 
@@ -7,7 +8,7 @@ export function forcedStylesFrom(flags: Flags, namesOfRams: () => readonly strin
   const globsOf = (flag: string): string[] =>
     flags.list(flag).map((glob) => {
       const ramNames = namesOfRams();
-      if (ramNames.some((name) => matchesRam(glob, name))) return glob;
+      if (ramNames.some(nameMatcher(glob))) return glob;
       throw new UsageError(`--${flag} ${JSON.stringify(glob)} matches no RAM. ${suggestion(glob, ramNames)}`);
     });
   return { block: globsOf("block-ram"), "flip-flops": globsOf("flip-flops") };
