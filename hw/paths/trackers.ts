@@ -11,13 +11,15 @@ import type { TrackerPorts } from "./ports.ts";
 import { aware } from "./splits/aware.ts";
 import { multiPath, type MultiPathShape } from "./splits/multi-path.ts";
 
+const MEANS_OF_PROGRESS = ["guard", "own", "always", "never"] as const;
+
 export interface Tracker {
   readonly block: (shape: PatientShape & MultiPathShape) => Design<TrackerPorts>;
   /**
    * What lets every thread go on: the guard, for a tracker that follows `--priority` and heeds deferred lanes; a means of
    * its own, which `--progress none` turns off; its very order; or nothing.
    */
-  readonly progress: "guard" | "own" | "always" | "never";
+  readonly progress: (typeof MEANS_OF_PROGRESS)[number];
   /** What its table of joins holds. A tracker that has one is loader-assisted. */
   readonly table?: "joins" | "safe-joins";
   /** Its paths in flight for each warp, if more than one. */
@@ -59,7 +61,10 @@ export function defineTracker(
   name: string,
   tracker: Pick<Tracker, "progress"> & { block: (shape: PatientShape) => Design<TrackerPorts> },
 ): Custom<Tracker> {
-  return new Custom("tracker", name, tracker);
+  const { block, progress } = tracker;
+  if (typeof block === "function" && MEANS_OF_PROGRESS.includes(progress))
+    return new Custom("tracker", name, { block, progress });
+  throw new TypeError(`the tracker ${name} needs a block, and one of ${MEANS_OF_PROGRESS.join(", ")} as its progress`);
 }
 
 export function traitsOf({ tracker }: Pick<TrackerOptions, "tracker">): Tracker {

@@ -12,5 +12,6 @@ export const SCHEDULERS = { lrr: looseRoundRobin, gto: greedyThenOldest, "two-le
 
 /** Makes a scheduler of one's own a value for the option `scheduler`. */
 export function defineScheduler(name: string, scheduler: Scheduler): Custom<Scheduler> {
-  return new Custom("scheduler", name, scheduler);
+  if (typeof scheduler === "function") return new Custom("scheduler", name, scheduler);
+  throw new TypeError(`the scheduler ${name} must be a function from a shape to a design`);
 }

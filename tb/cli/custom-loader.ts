@@ -57,6 +57,7 @@ function defaultExportOf(path: string): unknown {
     (ourRequire(outfile) as { load: Loader }).load((name) => OURS[name] ?? (theirRequire(name) as unknown), module);
     return module.exports.default;
   } catch (error) {
+    if (error instanceof hdl.HdlError) throw error;
     const first = (error as Partial<BuildFailure>).errors?.at(0);
     const place = first?.location ? `${first.location.file}:${first.location.line}` : path;
     throw new UsageError(`${place}: ${first?.text ?? String(error)}. Mend that, and run again.`);

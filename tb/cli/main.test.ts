@@ -134,6 +134,9 @@ describe("bad input", () => {
   writeFileSync(join(folder, "typo.json"), '{"warsp": 2}');
   writeFileSync(join(folder, "broken.json"), "warps = 2");
   writeFileSync(join(folder, "empty.js"), "");
+  writeFileSync(join(folder, "vague.js"), 'import { defineTracker } from "cordee/hw"; defineTracker("t", {});');
+  writeFileSync(join(folder, "loose.js"), 'import { defineScheduler } from "cordee/hw"; defineScheduler("s", {});');
+  writeFileSync(join(folder, "thin.js"), 'import { constant } from "cordee/hdl";\nconstant(9, 2);');
   writeFileSync(join(folder, "broken.ts"), "export default (\n");
 
   test.each([
@@ -173,6 +176,9 @@ describe("bad input", () => {
     ["run mine.elf --coefficients typo.json", 'unknown key "warsp"'],
     ["run mine.elf --tracker absent.ts", "cannot read absent.ts"],
     ["run mine.elf --tracker empty.js", "exports no tracker. End it with export default defineTracker(...)"],
+    ["run mine.elf --tracker vague.js", "vague.js: TypeError: the tracker t needs a block, and one of guard, own"],
+    ["run mine.elf --scheduler loose.js", "loose.js: TypeError: the scheduler s must be a function"],
+    ["run mine.elf --tracker thin.js", "thin.js:2: "],
     ["run mine.elf --scheduler broken.ts", "broken.ts:2: Unexpected end of file"],
     ["sweep mine.elf --shard 0/2", "K from 1 to N"],
     ["sweep mine.elf --slurm", "Add --out DIR"],
