@@ -66,7 +66,7 @@ async function runAll(config: Config, workloads: readonly string[]): Promise<Run
 
 const flagsOf = (options: Partial<Config>): string =>
   Object.entries(options)
-    .map(([name, value]) => `--${name} ${value}`)
+    .map(([name, value]) => `--${name} ${String(value)}`)
     .join(" ");
 const MEASURES: Record<string, (result: RunResult) => number | undefined> = {
   cycles: ({ cycles }) => cycles,
