@@ -1,6 +1,5 @@
 // Bundles the sources as they are now, and loads them. That takes half the time of loading each through a loader.
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { isBuiltin } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
@@ -11,8 +10,8 @@ import { build } from "esbuild";
 const stayInPlace = {
   name: "stay-in-place",
   setup(bundler) {
-    bundler.onResolve({ filter: /^(@|[a-z][a-z])/ }, ({ path }) => ({
-      path: isBuiltin(path) ? path : import.meta.resolve(path),
+    bundler.onResolve({ filter: /^[@a-z][^:]*$/ }, ({ path }) => ({
+      path: import.meta.resolve(path),
       external: true,
     }));
     bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
@@ -22,8 +21,20 @@ const stayInPlace = {
   },
 };
 
+/** A command that is not among the words cannot run, and leaving it out spares its sources and its packages. */
+const onlyCommandsAmong = (words) => ({
+  name: "only-commands",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/\w+-command\.ts$/ }, ({ path, kind }) =>
+      kind === "dynamic-import" && !words.some((word) => path === `./${word}-command.ts`)
+        ? { external: true }
+        : undefined,
+    );
+  },
+});
+
 /** Returns the exports of the module at `url`, or nothing if a source is at fault. */
-export async function load(url) {
+export async function load(url, words = []) {
   const folder = mkdtempSync(join(tmpdir(), "cordee-"));
   const outfile = join(folder, "main.mjs");
   try {
@@ -36,7 +47,7 @@ export async function load(url) {
       target: `node${process.versions.node}`,
       sourcemap: true,
       sourcesContent: false,
-      plugins: [stayInPlace],
+      plugins: [stayInPlace, onlyCommandsAmong(words)],
     });
     process.setSourceMapsEnabled(true);
     return await import(pathToFileURL(outfile));
