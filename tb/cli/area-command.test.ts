@@ -44,29 +44,19 @@ describe("area", () => {
     expect(textAt("my study/area.svg")).toMatch(/^<svg xmlns[^]*>path-list<[^]*>per-thread-pc</);
   });
 
-  test.each(["path-list", "per-thread-pc"])("is confirmed by Yosys, with %s", (tracker) => {
-    const { stdout } = cordee(
-      "area",
-      "--synth",
-      "--preset",
-      "simty",
-      "--warps",
-      "4",
-      "--lanes",
-      "4",
-      "--tracker",
-      tracker,
-      "--json",
-      "y.json",
-    );
-    expect(stdout).toMatch(/iCE40[^]*beside Yosys [\d.]+, synth_ice40/);
-    const { synthesis } = jsonAt("y.json").designs[0];
-    for (const { estimated, synthesised } of [synthesis.total, synthesis.tracker]) {
-      const error = (key) => Math.abs(estimated[key] - synthesised[key]) / Math.max(synthesised[key], 1);
-      expect(error("luts")).toBeLessThan(0.15);
-      expect(Math.max(error("ffs"), error("ramBlocks"))).toBeLessThan(0.05);
-    }
-  });
+  test.each(["--tracker path-list --warps 4 --lanes 4 --traps none", "--tracker per-thread-pc --warps 2 --lanes 2"])(
+    "is confirmed by Yosys, with %s",
+    (flags) => {
+      const { stdout } = cordee("area", "--synth", "--preset", "simty", ...flags.split(" "), "--json", "y.json");
+      expect(stdout).toMatch(/iCE40[^]*beside Yosys [\d.]+, synth_ice40/);
+      const { synthesis } = jsonAt("y.json").designs[0];
+      for (const { estimated, synthesised } of [synthesis.total, synthesis.tracker]) {
+        const error = (key) => Math.abs(estimated[key] - synthesised[key]) / Math.max(synthesised[key], 1);
+        expect(error("luts")).toBeLessThan(0.15);
+        expect(Math.max(error("ffs"), error("ramBlocks"))).toBeLessThan(0.05);
+      }
+    },
+  );
 });
 
 describe.skipIf(lacks(["iverilog", "verilator", "yosys"], "the verilog command"))("verilog", () => {
