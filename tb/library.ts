@@ -1,4 +1,4 @@
-import { DEFAULT_CONFIG, OPTION_NAMES, PRESETS, type Config } from "../hw/config.ts";
+import { DEFAULT_CONFIG, OPTION_NAMES, type PRESETS, type Config } from "../hw/config.ts";
 import type { Custom } from "../hw/custom.ts";
 import type { Coefficients } from "../sim/energy/model.ts";
 import { UsageError } from "../sim/usage-error.ts";
@@ -6,7 +6,7 @@ import { BlockRun } from "./benches/bench.ts";
 import { schedulerBench } from "./benches/scheduler.ts";
 import { trackerBench } from "./benches/tracker.ts";
 import { readProgram } from "./host/elf.ts";
-import { PRESET_NAMES, buildable, choose, coefficientsWith, knownEntries, optionValue } from "./host/options.ts";
+import { buildable, coefficientsWith, knownEntries, optionValue, presetOptions } from "./host/options.ts";
 import { runProgram, type RunResult } from "./host/run.ts";
 import { areaOf } from "./studies/area.ts";
 
@@ -45,8 +45,7 @@ export function configure(options: HardwareOptions = {}): Config {
     name,
     optionValue(name, name, given[name]),
   ]);
-  const base = preset === undefined ? {} : PRESETS[choose("preset", preset, PRESET_NAMES)];
-  return buildable({ ...DEFAULT_CONFIG, ...base, ...Object.fromEntries(values) });
+  return buildable({ ...DEFAULT_CONFIG, ...presetOptions("preset", preset), ...Object.fromEntries(values) });
 }
 
 /** A program that fails or hangs gives a result too. Only input that is refused throws, with a `UsageError`. */

@@ -28,11 +28,15 @@ export interface Waves {
   close(): WaveFiles;
 }
 
+export function refuseBackwardRange({ from = 0, to = Infinity }: Pick<WaveOptions, "from" | "to">): void {
+  if (to < from) throw new UsageError(`--to ${to} lies before --from ${from}. Swap them.`);
+}
+
 /** Starts a dump and writes its save file, which opens on `view`, or else on the top block's ports. */
 export function openWaves(netlist: Netlist, options: WaveOptions, view?: View): Waves {
   const { vcd, signals = [], from = 0, to = Infinity } = options;
   const stem = vcd.replace(/\.vcd$/i, "");
-  if (to < from) throw new UsageError(`--to ${to} lies before --from ${from}. Swap them.`);
+  refuseBackwardRange(options);
   const all = variablesOf(netlist, signals.length > 0 ? () => true : isSmallRam);
   const dumped = signals.length > 0 ? selectVariables(all, signals) : all;
 

@@ -22,7 +22,7 @@ type Loader = (require: (name: string) => unknown, module: { exports: { default?
 
 const loaded = new Map<string, Custom<unknown>>();
 
-export function isCustomPath(name: keyof Config, given: unknown): given is string {
+export function isCustomPath(name: string, given: unknown): given is string {
   return name in CUSTOM_OPTIONS && typeof given === "string" && /\.[cm]?[jt]s$/i.test(given);
 }
 

@@ -1,11 +1,11 @@
-import { dirname, isAbsolute, join } from "node:path";
-import { OPTION_NAMES, PRESETS, type Config } from "../../hw/config.ts";
+import { dirname } from "node:path";
+import { OPTION_NAMES, type Config } from "../../hw/config.ts";
 import { fitFactors } from "../../sim/energy/fit.ts";
 import { TERMS, byTerm, milliwattsOf, picojoulesOf, type Coefficients } from "../../sim/energy/model.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import { readProgram } from "../host/elf.ts";
 import { planLaunch } from "../host/loader.ts";
-import { PRESET_NAMES, buildable, choose } from "../host/options.ts";
+import { buildable, presetOptions } from "../host/options.ts";
 import { printable } from "../host/symbols.ts";
 import { headlineOf } from "../report/summary.ts";
 import { paragraphs, percent, table } from "../report/table.ts";
@@ -18,6 +18,7 @@ import { hardwareValue, uncheckedConfigFrom } from "./hardware-flags.ts";
 import { jsonWriter, refuseClashes, typedInputs } from "./output-file.ts";
 import { pointOptionsFrom } from "./sweep-command.ts";
 import { readCsv } from "./typed-csv.ts";
+import { pathFrom } from "./typed-files.ts";
 
 interface Measurement extends Task {
   readonly place: string;
@@ -102,9 +103,9 @@ function measurementsIn(path: string, flags: Flags, coefficients: Coefficients):
       const config = OPTION_NAMES.reduce<Config>(
         (known, option) =>
           option in cells ? { ...known, [option]: hardwareValue(option, option, cells[option], folder) } : known,
-        { ...base, ...(cells.preset === undefined ? {} : PRESETS[choose("preset", cells.preset, PRESET_NAMES)]) },
+        { ...base, ...presetOptions("preset", cells.preset) },
       );
-      const program = readProgram(isAbsolute(name) ? name : join(folder, name));
+      const program = readProgram(pathFrom(folder, name));
       planLaunch(program, buildable(config), harts);
       return { place, name, milliwatts, megahertz, program, config, options: { ...options, harts, coefficients } };
     } catch (error) {

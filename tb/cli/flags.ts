@@ -34,6 +34,10 @@ export class Flags {
     return this.all(name).at(-1);
   }
 
+  firstGiven(names: readonly string[]): string | undefined {
+    return names.find((name) => this.text(name) !== undefined);
+  }
+
   choice<Value>(name: string, values: readonly Value[]): Value | undefined {
     const text = this.text(name);
     return text === undefined ? undefined : choose(`--${name}`, text, values);
@@ -49,13 +53,10 @@ export class Flags {
 
   /** The flags among `names` that were given, as words for another command line. */
   words(names: readonly string[]): string[] {
-    return names.flatMap((name) =>
-      typeof this.parsed[name] === "boolean"
-        ? this.isSet(name)
-          ? [`--${name}`]
-          : []
-        : this.all(name).map((text) => `--${name}=${text}`),
-    );
+    return names.flatMap((name) => {
+      if (typeof this.parsed[name] === "boolean") return this.isSet(name) ? [`--${name}`] : [];
+      return this.all(name).map((text) => `--${name}=${text}`);
+    });
   }
 
   /** What follows `--`. */

@@ -1,12 +1,12 @@
 /** Turns flags, a preset and a configuration file into a `Config`. */
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname } from "node:path";
 import type { Options } from "yargs";
 import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, type Config } from "../../hw/config.ts";
 import { UsageError } from "../../sim/usage-error.ts";
 import { PRESET_NAMES, buildable, choose, knownEntries, optionValue } from "../host/options.ts";
 import { CUSTOM_OPTIONS, isCustomPath, loadCustom } from "./custom-loader.ts";
 import { textFlag, type Flags } from "./flags.ts";
-import { readJsonObject } from "./typed-files.ts";
+import { pathFrom, readJsonObject } from "./typed-files.ts";
 
 const group = "Hardware:";
 const MAX_CONFIGS = 100_000;
@@ -27,7 +27,7 @@ type Lists = Partial<Record<keyof Config, readonly unknown[]>>;
 /** The value that a user means by `given`. The path of a variant of their own starts from `folder`. */
 export function hardwareValue(name: keyof Config, what: string, given: unknown, folder = "."): unknown {
   if (!isCustomPath(name, given)) return optionValue(name, what, given);
-  return loadCustom(name, isAbsolute(given) || folder === "." ? given : join(folder, given));
+  return loadCustom(name, pathFrom(folder, given));
 }
 
 export function configFrom(flags: Flags, usual: Partial<Config> = {}): Config {

@@ -1,6 +1,7 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
+import { CUSTOM_OPTIONS, isCustomPath } from "./custom-loader.ts";
 import type { Flags } from "./flags.ts";
 
 /** Checks now that the file can be written, so that a long run is not lost, and returns a function that writes it. */
@@ -43,7 +44,9 @@ export function jsonWriter(path: string | undefined): ((value: unknown) => void)
 
 /** The files that flags name as input, for `refuseClashes`. */
 export function typedInputs(flags: Flags): Record<string, string | undefined> {
-  const files = ["tracker", "scheduler"].flatMap((name) => flags.list(name).filter((value) => value.includes(".")));
+  const files = Object.keys(CUSTOM_OPTIONS).flatMap((name) =>
+    flags.list(name).filter((value) => isCustomPath(name, value)),
+  );
   return {
     ...Object.fromEntries(files.map((file) => [`your ${file}`, file])),
     "--config": flags.text("config"),

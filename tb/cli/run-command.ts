@@ -21,7 +21,7 @@ export async function runCommand(
   { defaultVcd, summary = process.stderr }: { defaultVcd?: string; summary?: NodeJS.WriteStream } = {},
 ): Promise<number> {
   const options = runOptionsFrom(flags, defaultVcd);
-  const perRun = options.waves ? "vcd" : ["commit-log", "report"].find((name) => flags.text(name) !== undefined);
+  const perRun = options.waves ? "vcd" : flags.firstGiven(["commit-log", "report"]);
   if (perRun && paths.length > 1)
     throw new UsageError(`--${perRun} takes one run, and there are ${paths.length} programs. Name one.`);
   const programs = paths.map(readProgram);

@@ -55,7 +55,7 @@ function runCore(flags: Flags, defaultVcd: string): Promise<number> {
 }
 
 function runBlock(name: string, flags: Flags, defaultVcd: string): number {
-  const stray = [
+  const stray = flags.firstGiven([
     "program",
     "harts",
     "max-cycles",
@@ -67,7 +67,7 @@ function runBlock(name: string, flags: Flags, defaultVcd: string): number {
     "report",
     "energy",
     "coefficients",
-  ].find((flag) => flags.text(flag) !== undefined);
+  ]);
   if (stray)
     throw new UsageError(
       `tb ${name} runs no program. Leave out ${stray === "program" ? "the file" : `--${stray}`}, or use tb simty.`,

@@ -11,7 +11,7 @@ import { runOptionsFrom } from "./run-command.ts";
 
 /** `tb trackers`. Returns the exit status. */
 export async function trackersCommand(flags: Flags): Promise<number> {
-  const stray = [
+  const stray = flags.firstGiven([
     "tracker",
     "likely-convergence",
     "early-reconvergence",
@@ -21,7 +21,7 @@ export async function trackersCommand(flags: Flags): Promise<number> {
     "report",
     "energy",
     "coefficients",
-  ].find((flag) => flags.text(flag) !== undefined);
+  ]);
   if (stray)
     throw new UsageError(`tb trackers runs every tracker, and looks into none. Leave out --${stray}, or use tb simty.`);
   const { config, ...options } = runOptionsFrom(flags, undefined);

@@ -2,7 +2,7 @@
 import { parse, type Info } from "csv-parse/sync";
 import { UsageError } from "../../sim/usage-error.ts";
 import { knownKeys } from "../host/options.ts";
-import { readText } from "./typed-files.ts";
+import { complaintIn, readText } from "./typed-files.ts";
 
 export interface CsvRow<Key extends string> {
   /** Such as `line 3 of power.csv`. */
@@ -61,9 +61,7 @@ function recordsIn(path: string, text: string, delimiter: string): { record: str
     const records = parse(text, { ...lenient, ...layout, info: true }) as unknown as { record: string[]; info: Info }[];
     return records.map(({ record, info }) => ({ record: record.map((cell) => cell.trim()), info }));
   } catch (error) {
-    throw new UsageError(
-      `${path} is not valid CSV (${(error as Error).message.replace(/\p{Cc}+/gu, " ")}). Check its quotes.`,
-    );
+    throw new UsageError(`${path} is not valid CSV (${complaintIn(error)}). Check its quotes.`);
   }
 }
 

@@ -1,5 +1,6 @@
 /** Reads what users type, in the forms in which editors and spreadsheets save it. */
 import { readFileSync, statSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
 import { UsageError, withFile } from "../../sim/usage-error.ts";
 
 const MAX_BYTES = 2 ** 24;
@@ -23,9 +24,18 @@ export function readJsonObject(path: string, example: string): Record<string, un
   try {
     value = JSON.parse(text);
   } catch (error) {
-    const fault = (error as Error).message.replace(/\p{Cc}+/gu, " ");
-    throw new UsageError(`${path} is not valid JSON (${fault}). Write it like ${example}.`);
+    throw new UsageError(`${path} is not valid JSON (${complaintIn(error)}). Write it like ${example}.`);
   }
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
   throw new UsageError(`${path} does not hold a JSON object. Write it like ${example}.`);
+}
+
+/** A parser's message on one line. It may quote the file. */
+export function complaintIn(error: unknown): string {
+  return (error as Error).message.replace(/\p{Cc}+/gu, " ");
+}
+
+/** A path inside a typed file starts from that file's folder. */
+export function pathFrom(folder: string, path: string): string {
+  return isAbsolute(path) || folder === "." ? path : join(folder, path);
 }

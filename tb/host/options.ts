@@ -27,6 +27,10 @@ export function optionValue(name: keyof Config, what: string, given: unknown): u
   return choose<unknown>(what, switched, OPTIONS[name].values);
 }
 
+export function presetOptions(what: string, given: unknown): Partial<Config> {
+  return given === undefined ? {} : PRESETS[choose(what, given, PRESET_NAMES)];
+}
+
 export function buildable(config: Config): Config {
   const fault = faultOf(config);
   if (fault) throw new UsageError(fault);
