@@ -1,9 +1,9 @@
 /** Turns flags, a preset and a configuration file into a `Config`. */
 import { dirname } from "node:path";
 import type { Options } from "yargs";
-import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, PRESETS, type Config } from "../../hw/config.ts";
+import { DEFAULT_CONFIG, OPTIONS, OPTION_NAMES, type Config } from "../../hw/config.ts";
 import { UsageError } from "../../sim/usage-error.ts";
-import { PRESET_NAMES, buildable, choose, knownEntries, optionValue } from "../host/options.ts";
+import { PRESET_NAMES, buildable, knownEntries, optionValue, presetOptions } from "../host/options.ts";
 import { CUSTOM_OPTIONS, isCustomPath, loadCustom } from "./custom-loader.ts";
 import { textFlag, type Flags } from "./flags.ts";
 import { pathFrom, readJsonObject } from "./typed-files.ts";
@@ -69,17 +69,15 @@ export function configsFrom(flags: Flags, usual: { [Name in keyof Config]?: Conf
 function givenByFile(flags: Flags): Lists {
   const path = flags.text("config") ?? "";
   const file = path === "" ? {} : readJsonObject(path, '{"warps": 4, "lanes": 16}');
-  let preset = flags.choice("preset", PRESET_NAMES);
-  const lists: Lists = {};
-  for (const [name, given] of knownEntries(path, file, [...OPTION_NAMES, "preset"])) {
-    const what = `${name} in ${path}`;
+  const entries = knownEntries(path, file, [...OPTION_NAMES, "preset"]);
+  const inFile = presetOptions(`preset in ${path}`, new Map(entries).get("preset"));
+  const flagged = flags.text("preset");
+  const preset = flagged === undefined ? inFile : presetOptions("--preset", flagged);
+  const lists: Lists = Object.fromEntries(Object.entries(preset).map(([name, value]) => [name, [value]]));
+  for (const [name, given] of entries) {
+    if (name === "preset") continue;
     const items: unknown[] = Array.isArray(given) && given.length > 0 ? given : [given];
-    if (name === "preset") preset ??= choose(what, given, PRESET_NAMES);
-    else lists[name] = items.map((item) => hardwareValue(name, what, item, dirname(path)));
+    lists[name] = items.map((item) => hardwareValue(name, `${name} in ${path}`, item, dirname(path)));
   }
-  const preferred = Object.entries(preset ? PRESETS[preset] : {}).map(([name, value]): [string, unknown[]] => [
-    name,
-    [value],
-  ]);
-  return { ...Object.fromEntries(preferred), ...lists };
+  return lists;
 }

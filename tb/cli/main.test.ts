@@ -132,6 +132,7 @@ describe("run", () => {
 describe("bad input", () => {
   copyFileSync(gcd, join(folder, "mine.elf"));
   writeFileSync(join(folder, "typo.json"), '{"warsp": 2}');
+  writeFileSync(join(folder, "preset.json"), '{"preset": "simpty"}');
   writeFileSync(join(folder, "broken.json"), "warps = 2");
   writeFileSync(join(folder, "empty.js"), "");
   writeFileSync(join(folder, "vague.js"), 'import { defineTracker } from "cordee/hw"; defineTracker("t", {});');
@@ -173,6 +174,7 @@ describe("bad input", () => {
     ["verilog --out .", "it is a folder"],
     ["run mine.elf --report mine.elf", "would overwrite the program"],
     ["run mine.elf --energy --engine verilator", "Leave out --engine"],
+    ["run mine.elf --config preset.json --preset simty", 'preset in preset.json cannot be "simpty"'],
     ["run mine.elf --coefficients typo.json", 'unknown key "warsp"'],
     ["run mine.elf --tracker absent.ts", "cannot read absent.ts"],
     ["run mine.elf --tracker empty.js", "exports no tracker. End it with export default defineTracker(...)"],
