@@ -1,6 +1,8 @@
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { lacks, verilogComplaints } from "../../sim/testing/tools.ts";
-import { scratchShell } from "./testing.ts";
+import { TINY, scratchShell } from "./testing.ts";
 
 const { folder, cordee, textAt, jsonAt } = scratchShell();
 
@@ -42,6 +44,12 @@ describe("area", () => {
     expect(column("lanes")).toEqual([1, 1, 2, 2, 4, 4]);
     expect(column("tracker.luts")).toEqual(designs.map(({ tracker }) => tracker.luts));
     expect(textAt("my study/area.svg")).toMatch(/^<svg xmlns[^]*>path-list<[^]*>per-thread-pc</);
+  });
+
+  test("keeps a tracker's name from being a formula in the CSV", () => {
+    copyFileSync("docs/examples/lowest-pc.ts", join(folder, "=mine.ts"));
+    cordee("area", ...TINY, "--lanes", "1,2", "--tracker", "=mine.ts", "--out", "names");
+    expect(textAt("names/area.csv").match(/[^,]*=mine.ts/g)).toEqual(["'=mine.ts", "'=mine.ts"]);
   });
 
   test.each(["--tracker path-list --warps 4 --lanes 4 --traps none", "--tracker per-thread-pc --warps 2 --lanes 2"])(

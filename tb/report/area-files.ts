@@ -1,9 +1,9 @@
 /** A study of area against size, as CSV and as a plot. */
-import { stringify } from "csv-stringify/sync";
 import { DEVICES, type DeviceName } from "../../sim/area/devices.ts";
 import type { DesignArea } from "../studies/area.ts";
 import { COST_KEYS } from "./area-tables.ts";
 import { labelOf, plainConfig, varyingOptions } from "./config-labels.ts";
+import { csvOf } from "./csv.ts";
 import { lineCharts, type Chart } from "./line-charts.ts";
 
 export function areaCsv(designs: readonly DesignArea[], device: DeviceName): string {
@@ -13,7 +13,7 @@ export function areaCsv(designs: readonly DesignArea[], device: DeviceName): str
     );
     return { ...plainConfig(design.config), device, ...Object.fromEntries(costs) };
   });
-  return stringify(rows, { header: true });
+  return csvOf(rows);
 }
 
 export function areaPlot(designs: readonly DesignArea[], device: DeviceName): Promise<string> {

@@ -1,12 +1,12 @@
 /** A sweep's points in words, as CSV and as a plot. */
 import { basename } from "node:path";
-import { stringify } from "csv-stringify/sync";
 import type { Config } from "../../hw/config.ts";
 import { printable } from "../host/symbols.ts";
 import type { Point } from "../sweep/point.ts";
 import type { Ranked } from "../sweep/ranking.ts";
 import { COST_KEYS } from "./area-tables.ts";
 import { labelOf, plainConfig } from "./config-labels.ts";
+import { csvOf } from "./csv.ts";
 import { inJoules } from "./energy-tables.ts";
 import { scatterChart } from "./scatter-chart.ts";
 import { outcomeOf } from "./summary.ts";
@@ -65,8 +65,7 @@ export function sweepCsv(points: readonly Point[], designs: readonly Ranked[]): 
       ...{ picojoules: run?.energy?.picojoules, pareto: String(front.has(config)), reason },
     };
   });
-  // A spreadsheet would run a name that starts like a formula.
-  return stringify(rows, { header: true, cast: { string: (text) => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text) } });
+  return csvOf(rows);
 }
 
 export function sweepPlot(designs: readonly Ranked[], axes: Axes): Promise<string> {
