@@ -208,3 +208,7 @@ test("tb trackers compares them all on one program, and plots them", () => {
   expect(new Set(trackers.map(({ runs }) => runs[0].exitCode))).toEqual(new Set([0]));
   expect(textAt("trackers.svg")).toContain("convergence-barrier (loader-assisted)");
 });
+
+test("the help breaks its lines between words", () => {
+  expect(cordee("run", "--help").stdout.replace(/\s+/g, " ")).toContain(OPTIONS.tracker.values.join(", "));
+});

@@ -1,5 +1,4 @@
 import { createRequire } from "node:module";
-import yargs from "yargs";
 import { HdlError } from "../../sim/hdl/index.ts";
 import { UsageError, suggestion } from "../../sim/usage-error.ts";
 import { REFUSED } from "../host/ending.ts";
@@ -15,6 +14,10 @@ import {
 } from "./flag-tables.ts";
 import { Flags } from "./flags.ts";
 import { HARDWARE_FLAGS } from "./hardware-flags.ts";
+
+const require = createRequire(import.meta.url);
+// The ES module of yargs 17 breaks the help's lines in the middle of words.
+const yargs = require("yargs/yargs") as typeof import("yargs/yargs");
 
 export const COMMANDS = [
   {
@@ -88,7 +91,7 @@ function refusal(message: string, words: readonly string[]): UsageError {
 
 async function dispatch(words: string[]): Promise<void> {
   // yargs would take the version of the project that Cordée is installed in.
-  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+  const { version } = require("../../package.json") as { version: string };
   const parser = yargs(words)
     .scriptName("cordee")
     .version(version)
